@@ -1,0 +1,7 @@
+"""A revised simplex solver that proves its answers. docs/python.md describes these names."""
+
+from solver.options import METHODS, Options, resolve_options
+from solver.problem import Problem
+from solver.result import Result, Status
+
+__all__ = ["METHODS", "Options", "Problem", "Result", "Status", "resolve_options"]

@@ -1,0 +1,1 @@
+"""What the solver needs from Numba: cached kernels, shared state and a clock. No mathematics lives here."""

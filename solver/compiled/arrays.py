@@ -1,0 +1,32 @@
+"""The array types of the solver."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Bools = NDArray[np.bool_]
+Matrix = Annotated[NDArray[np.float64], "two dimensions, row-major"]
+
+
+def floats(size: int, fill: float = 0.0) -> Floats:
+    return np.full(size, fill) if fill else np.zeros(size)
+
+
+def ints(size: int, fill: int = 0) -> Ints:
+    return np.full(size, fill, np.int32) if fill else np.zeros(size, np.int32)
+
+
+def bools(size: int) -> Bools:
+    return np.zeros(size, np.bool_)
+
+
+def enlarged(array: NDArray, size: int) -> NDArray:
+    """A longer copy of `array`. The new entries are undefined."""
+    result = np.empty(size, array.dtype)
+    result[: len(array)] = array
+    return result

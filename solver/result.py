@@ -1,0 +1,72 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from solver.compiled.arrays import Floats
+
+
+class Status(StrEnum):
+    optimal = "optimal"
+    infeasible = "infeasible"
+    unbounded = "unbounded"
+    time_limit = "time_limit"
+    iteration_limit = "iteration_limit"
+    memory_limit = "memory_limit"
+    numerical_error = "numerical_error"
+
+
+@dataclass
+class PresolveCounts:
+    """What presolve removed. Sizes leave out the objective row."""
+
+    passes: int
+    rows_before: int
+    cols_before: int
+    nonzeros_before: int
+    rows_after: int
+    cols_after: int
+    nonzeros_after: int
+    rows_removed: dict[str, int]  # by rule
+    cols_removed: dict[str, int]
+
+
+@dataclass
+class Result:
+    """A verdict and its proof, for the problem as it was given.
+
+    optimal     `objective`, `x`, `row_duals`, and `reduced_costs` = c − Aᵀ row_duals
+    infeasible  `farkas`: a y whose least y·s over the row bounds exceeds the greatest (Aᵀy)·x over the
+                column bounds. It is zero when a pair of bounds is crossed, which is its own proof.
+    unbounded   `ray`, an improving direction, and a feasible `x`
+
+    `timings` has seconds, without compilation, for scaling, presolve, lprref, simplex, update, postsolve,
+    verify and total. `update` is a part of `simplex`. `counters` has the work done and how often each
+    guard acted. `drift` has pairs (pivots since the last inversion, residual), if the option asks for it.
+    """
+
+    status: Status
+    objective: float | None = None
+    x: Floats | None = None
+    row_duals: Floats | None = None
+    reduced_costs: Floats | None = None
+    farkas: Floats | None = None
+    ray: Floats | None = None
+    iterations: int = 0
+    timings: dict[str, float] = field(default_factory=dict)
+    counters: dict[str, int] = field(default_factory=dict)
+    presolve: PresolveCounts | None = None
+    drift: list[tuple[int, float]] = field(default_factory=list)
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One line of the iteration log. The numbers are those of the presolved, scaled problem."""
+
+    iterations: int
+    phase: str
+    objective: float
+    primal_infeasibility: float
+    dual_infeasibility: float
+    seconds: float

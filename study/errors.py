@@ -1,0 +1,13 @@
+"""The failures that a command reports in one message, without a traceback."""
+
+
+class StudyError(Exception):
+    """Bad usage or input. The message names the cause."""
+
+    exit_code = 2
+
+
+class MissingProblem(StudyError):
+    """A problem that cannot be had: in no cache or mirror, and not to be downloaded."""
+
+    exit_code = 1

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+MIRROR = os.environ.get("SIMPLEX_STUDY_MIRROR")
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    """A folder of Netlib problems laid out as <set>/<name>.mps.gz."""
+    if not MIRROR or not (Path(MIRROR) / "optimal").is_dir():
+        pytest.skip("needs Netlib: set SIMPLEX_STUDY_MIRROR to a folder of <set>/<name>.mps.gz")
+    return Path(MIRROR).resolve()

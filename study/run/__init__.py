@@ -1,0 +1,1 @@
+"""Planning, measuring and storing a study."""

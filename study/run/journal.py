@@ -1,0 +1,147 @@
+"""The two files of a run: run.json, and the append-only measurements.jsonl. See docs/stored-runs.md."""
+
+import gc
+import json
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+import orjson
+
+from study.errors import StudyError
+
+FORMAT = 1
+META = "run.json"
+MEASUREMENTS = "measurements.jsonl"
+
+Row = dict[str, Any]
+RowKey = tuple[str, str, str | None, int]
+
+
+def row_key(row: Row) -> RowKey:
+    """What identifies a row. A generate-and-write measurement has no method."""
+    return row["set"], row["problem"], row.get("method"), row["repeat"]
+
+
+def read_meta(path: Path) -> dict[str, Any]:
+    """The contents of a run.json."""
+    try:
+        meta = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise StudyError(f"{path.parent} is not a stored run: it has no {path.name}") from None
+    except (OSError, ValueError) as error:
+        raise StudyError(f"cannot read {path}: {error}") from None
+    if not isinstance(meta, dict) or not isinstance(meta.get("format"), int):
+        raise StudyError(f"{path} does not describe a run: it has no format version")
+    if meta["format"] > FORMAT:
+        raise StudyError(
+            f"{path} has format {meta['format']}, and this version reads up to {FORMAT}: upgrade simplex-study"
+        )
+    for section in ("spec", "provenance"):
+        if not isinstance(meta.get(section), dict):
+            raise StudyError(f"{path} is damaged: it has no {section}")
+    return meta
+
+
+def read_rows(folder: Path) -> dict[RowKey, Row]:
+    """The rows of a run. A failure that was tried again is replaced by the later row."""
+    path, rows = folder / MEASUREMENTS, {}
+    try:
+        with path.open("rb") as lines, _collector_paused():
+            for number, line in enumerate(lines, 1):
+                try:
+                    row = orjson.loads(line.removeprefix(b"\xef\xbb\xbf"))
+                    rows[row_key(row)] = row
+                except (ValueError, KeyError, TypeError):
+                    if line.endswith(b"\n") and line.strip():  # otherwise torn by a kill or a full disk
+                        raise StudyError(f"{path}, line {number} is damaged: delete that line") from None
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise StudyError(f"cannot read {path}: {error.strerror}") from None
+    return rows
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some would double the time to read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class Journal:
+    """The sole writer of a run's folder, as a context manager."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._lock = filelock.FileLock(folder / ".lock", timeout=0)
+        self._appending = threading.Lock()
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> "Journal":
+        with self._writing():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                self._cleanup.enter_context(self._lock)
+            except filelock.Timeout:
+                raise StudyError(f"another run is writing to {self.folder}: wait, or use --name") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def write_meta(self, meta: dict[str, Any]) -> None:
+        draft = self.folder / f".{META}.part"
+        with self._writing():
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(json.dumps(meta, indent=1) + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.folder / META)
+            (self.folder / MEASUREMENTS).open("ab").close()
+
+    def append(self, row: Row) -> None:
+        """Hand a row to the operating system, so that it survives a kill."""
+        line = orjson.dumps(
+            {column: value for column, value in row.items() if value is not None},
+            option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY,
+        )
+        with self._appending, self._writing():
+            self._mend_last_line()
+            with (self.folder / MEASUREMENTS).open("ab") as file:
+                file.write(line)
+
+    def _mend_last_line(self) -> None:
+        with (self.folder / MEASUREMENTS).open("r+b") as file:
+            size = file.seek(0, os.SEEK_END)
+            file.seek(max(size - 1, 0))
+            if file.read() in (b"", b"\n"):
+                return
+            file.seek(0)
+            for last in file:  # noqa: B007
+                pass
+            try:
+                orjson.loads(last)
+            except ValueError:
+                file.truncate(size - len(last))
+            else:
+                file.write(b"\n")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StudyError(
+                f"cannot write to {self.folder}: {error.strerror}. "
+                "Finished rows are kept; put that right and repeat the command to continue."
+            ) from None

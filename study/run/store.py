@@ -1,0 +1,95 @@
+"""A stored run as DataFrames. docs/stored-runs.md explains the columns."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from study.errors import StudyError
+from study.run.journal import META, Row, read_meta, read_rows
+
+
+def _columns(kind: str, names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), kind)
+
+
+_PROBLEM_COLUMNS = {
+    **_columns("text", "fingerprint family"),
+    **_columns("Int64", "rows cols nonzeros"),
+    "density": "float64",
+    "optimal": "boolean",
+}
+ROW_COLUMNS = {
+    **_columns("text", "experiment set problem method"),
+    "repeat": "int64",
+    **_columns("text", "status reason"),
+    **_columns("flag", "verified wrong"),
+    "objective": "float64",
+    "iterations": "Int64",
+    "expected_status": "text",
+    **_columns("float64", "expected_objective peak_memory_mb start_memory_mb time_limit_s"),
+    **_columns("float64", "total_s scaling_s presolve_s lprref_s simplex_s update_s postsolve_s verify_s"),
+    **_columns("float64", "wall_s cpu_s"),
+    "disturbed": "flag",
+    **_columns("float64", "generate_s read_s read_rows_s read_columns_s read_rhs_s read_ranges_s"),
+    **_columns("float64", "read_bounds_s write_s write_equin_s write_b_s write_c_s write_a_s write_bounds_s"),
+    **_PROBLEM_COLUMNS,
+    **_columns("text", "update pricing"),
+    **_columns("Int64", "presolve_passes presolved_rows presolved_cols presolved_nonzeros"),
+    **_columns("dict", "rows_removed cols_removed counters samples"),
+    "drift": "list",
+    **_columns("text", "hardware worker"),
+}
+GENERATION_COLUMNS = {
+    **_columns("text", "experiment set problem"),
+    "repeat": "int64",
+    **_columns("text", "status reason"),
+    **_PROBLEM_COLUMNS,
+    **_columns("float64", "generate_s write_s total_s peak_memory_mb"),
+    **_columns("text", "hardware worker"),
+}
+_EMPTY = {"text": (str, "str"), "flag": (bool, "bool"), "dict": (dict, "object"), "list": (list, "object")}
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    name: str  # of its folder
+    meta: dict[str, Any]  # run.json
+    rows: pd.DataFrame  # one row per problem, method and repeat
+    generation: pd.DataFrame  # one row per problem and repeat that was only generated and written
+
+
+def load_run(path: str | os.PathLike[str]) -> StoredRun:
+    """Open a run, finished or not, by its folder or its run.json."""
+    folder = Path(path).expanduser()
+    if folder.name == META:
+        folder = folder.parent
+    meta = read_meta(folder / META)
+    rows = read_rows(folder).values()
+    try:
+        solves = as_frame([row for row in rows if "method" in row], ROW_COLUMNS)
+        generation = as_frame([row for row in rows if "method" not in row], GENERATION_COLUMNS)
+    except (TypeError, ValueError) as error:
+        raise StudyError(f"the measurements in {folder} are damaged: {error}") from None
+    return StoredRun(folder.resolve().name, meta, solves, generation)
+
+
+def load(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """The measurements of a run, one row per problem, method and repeat."""
+    return load_run(path).rows
+
+
+def as_frame(rows: list[Row], columns: Mapping[str, str] = ROW_COLUMNS) -> pd.DataFrame:
+    """Stored rows as a table in which every column is present, with its own type."""
+    table = pd.DataFrame(rows, columns=list(columns), dtype=object)
+    return pd.DataFrame({name: _typed(table[name], kind) for name, kind in columns.items()})
+
+
+def _typed(column: pd.Series, kind: str) -> pd.Series:
+    if kind not in _EMPTY:
+        return column.astype(pd.api.types.pandas_dtype(kind))
+    empty, dtype = _EMPTY[kind]
+    return pd.Series([value if type(value) is empty else empty() for value in column.to_numpy()], dtype=dtype)

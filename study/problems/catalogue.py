@@ -1,0 +1,62 @@
+"""Netlib's problems: their sizes, answers, fingerprints and addresses. docs/problems.md gives the credits."""
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from study.problems.ref import ProblemRef
+
+FILE = Path(__file__).with_name("catalogue.csv")
+NETLIB = "https://netlib.org/"
+SETS = ("optimal", "infeasible", "kennington")
+
+
+class Addresses(NamedTuple):
+    netlib_path: str | None  # None where Netlib has only a program that makes the problem
+    urls: list[str]  # in the order to try them
+
+
+@cache
+def records() -> dict[str, dict[str, str]]:
+    """The file's rows by set/name."""
+    with FILE.open(newline="", encoding="utf-8") as file:
+        return {f"{row['set']}/{row['name']}": row for row in csv.DictReader(file)}
+
+
+def problems() -> list[ProblemRef]:
+    return [
+        ProblemRef(
+            set=row["set"],
+            name=row["name"],
+            rows=int(row["rows"]),
+            cols=int(row["cols"]),
+            nonzeros=int(row["nonzeros"]) if row["nonzeros"] else None,
+            status=row["status"],
+            objective=float(row["objective"]) if row["objective"] else None,
+            fingerprint=row["fingerprint"] or None,
+            thesis=row["thesis"] or None,
+        )
+        for row in records().values()
+    ]
+
+
+def groups() -> dict[str, list[ProblemRef]]:
+    """The names that stand for many problems."""
+    everything = problems()
+    return {
+        **{name: [ref for ref in everything if ref.set == name] for name in SETS},
+        "all": everything,
+        "thesis": [ref for ref in everything if ref.thesis],
+        "thesis-solved": [ref for ref in everything if ref.thesis == "solved"],
+    }
+
+
+def addresses(ref: ProblemRef) -> Addresses:
+    row = records()[str(ref)]
+    path = row["netlib_path"] or None
+    return Addresses(path, ([NETLIB + path] if path else []) + row["fallback_urls"].split())
+
+
+def with_fingerprint(fingerprint: str) -> ProblemRef | None:
+    return next((ref for ref in problems() if ref.fingerprint == fingerprint), None)

@@ -1,0 +1,103 @@
+"""One file's bytes from a server or a folder, with time-outs, retries and a bound on the size."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from urllib.parse import urljoin, urlsplit
+
+import requests
+
+CONNECT_SECONDS = 4.0
+SILENCE_SECONDS = 15.0
+PAUSES = (0.5, 2.0)  # seconds before each further attempt
+MAX_BYTES = 256 * 2**20  # the largest problem, osa-60, has 52 MB as plain MPS
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+
+
+class Failed(Exception):
+    """This file cannot be had from this place."""
+
+
+class HostDown(Exception):
+    """The host does not answer at all."""
+
+
+class _Interrupted(Failed):
+    """The host answered, and may do better next time."""
+
+
+def host(url: str) -> str:
+    return url.partition("://")[2].partition("/")[0].rpartition("@")[2]
+
+
+def read(file: Path) -> bytes:
+    try:
+        _require_small(file.stat().st_size)
+        return file.read_bytes()
+    except OSError as error:
+        raise Failed("not there" if isinstance(error, FileNotFoundError) else error.strerror) from None
+
+
+def get(
+    url: str, down: dict[str, str], progress: Callable[[int, int | None], None] | None, stay_on_host: bool
+) -> bytes:
+    """Download with retries. A host that never answers is entered in `down`, and not asked again."""
+    pauses = list(PAUSES)
+    while host(url) not in down:
+        try:
+            return _get_once(url, progress, stay_on_host)
+        except _Interrupted:
+            if not pauses:
+                raise
+        except (requests.ConnectionError, requests.Timeout) as error:
+            # One more try covers a dropped connection. More would keep a user without a network waiting.
+            if isinstance(error, requests.ConnectTimeout) or len(pauses) < len(PAUSES):
+                down[host(url)] = _why_no_answer(error)
+                break
+        except (requests.RequestException, ValueError) as error:
+            raise Failed(f"the request failed with {type(error).__name__}") from None
+        time.sleep(pauses.pop(0))
+    raise HostDown(down[host(url)])
+
+
+def _get_once(url: str, progress: Callable[[int, int | None], None] | None, stay_on_host: bool) -> bytes:
+    hooks = {"response": _refuse_other_hosts} if stay_on_host else {}
+    with requests.get(url, stream=True, timeout=(CONNECT_SECONDS, SILENCE_SECONDS), hooks=hooks) as response:
+        if response.status_code != 200:
+            failure = _Interrupted if response.status_code in _WORTH_RETRYING else Failed
+            raise failure(f"HTTP {response.status_code}")
+        length = response.headers.get("Content-Length", "")
+        total = int(length) if length.isdecimal() and "Content-Encoding" not in response.headers else None
+        content = bytearray()
+        try:
+            for chunk in response.iter_content(2**16):
+                content += chunk
+                _require_small(max(len(content), total or 0))
+                if progress:
+                    progress(len(content), total)
+        except requests.RequestException:
+            raise _Interrupted("the download broke off") from None
+    return bytes(content)
+
+
+def _refuse_other_hosts(response: requests.Response, **_: Any) -> None:
+    if response.is_redirect:
+        target = urlsplit(urljoin(response.url, response.headers["Location"])).hostname
+        if target != urlsplit(response.url).hostname:
+            raise Failed(f"it redirects to another host, {target}")
+
+
+def _require_small(size: int) -> None:
+    if size > MAX_BYTES:
+        raise Failed(f"over {MAX_BYTES // 2**20} MB, which is larger than any Netlib problem")
+
+
+def _why_no_answer(error: requests.RequestException) -> str:
+    if isinstance(error, requests.Timeout):
+        return "no answer in time"
+    if isinstance(error, requests.exceptions.SSLError):
+        return "no secure connection; REQUESTS_CA_BUNDLE names the certificates to trust"
+    if isinstance(error, requests.exceptions.ProxyError):
+        return "no connection through the proxy"
+    return "no connection"

@@ -1,0 +1,87 @@
+"""The kinds of a generator's parameters, and how they are written in names and on the command line."""
+
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Annotated, Any
+
+from study.errors import StudyError
+
+Count = Annotated[int, "at least 1"]
+Seed = Annotated[int, "at least 0"]
+Share = Annotated[float, "in (0, 1]"]
+Range = tuple[int, int]  # both ends included
+
+_LARGEST = 10**9  # of a coefficient: far below what Problem takes for an infinite bound
+_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
+
+
+def checked(name: str, value: Any, kind: Any) -> Any:
+    """The value in its one standard form, so that equal requests get equal names."""
+    if kind is bool:
+        _require(isinstance(value, bool), name, "true or false", value)
+        return value
+    if kind in (Count, Seed):
+        least = 1 if kind == Count else 0
+        _require(
+            _is_whole(value) and least <= value < 2**63, name, f"a whole number from {least} to 2^63", value
+        )
+        return int(value)
+    if kind == Range:
+        is_pair = isinstance(value, list | tuple) and len(value) == 2 and all(map(_is_whole, value))
+        wanted = "two whole numbers within ±10^9, the lower first"
+        _require(is_pair and -_LARGEST <= value[0] <= value[1] <= _LARGEST, name, wanted, value)
+        return int(value[0]), int(value[1])
+    most, wanted = (
+        (1, "a share above 0 and at most 1 (5 % is 0.05)") if kind == Share else (10**6, "in (0, 10^6]")
+    )
+    _require(
+        isinstance(value, Real) and not isinstance(value, bool) and 0 < value <= most, name, wanted, value
+    )
+    return float(value)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _require(holds: bool, name: str, wanted: str, value: Any) -> None:
+    if not holds:
+        raise StudyError(f"{name} must be {wanted}, not {value!r}")
+
+
+def to_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return f"{value[0]}..{value[1]}"
+    return repr(value).removesuffix(".0")
+
+
+def from_text(text: str) -> Any:
+    """A flag, a range or a number. Other text stays as it is."""
+    if ".." in text:
+        return tuple(from_text(end) for end in text.split("..", 1))
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            continue
+    return _FLAGS.get(text.lower(), text)
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Values by name, from texts like seed=3."""
+    values = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise StudyError(f"{setting!r} must have the form NAME=VALUE")
+        values[name.strip().replace("-", "_")] = from_text(text.strip())
+    return values
+
+
+def split_name(name: str) -> tuple[str, list[str]]:
+    """slp5_10x10_seed=3 gives slp5_10x10 and [seed=3]."""
+    stem, *settings = re.split(r"_(?=[a-z]+=)", name)
+    return stem, settings

@@ -1,0 +1,65 @@
+"""A problem by reference: enough to find or make it, and what is known of its answer."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+OBJECTIVE_TOLERANCE = 1e-6  # relative; some published optima have only eight digits
+
+
+@dataclass(frozen=True)
+class ProblemRef:
+    """`set` and `name` identify a problem. What is not known is None."""
+
+    set: str  # optimal, infeasible, kennington, generated or file
+    name: str
+    path: Path | None = None  # of a file
+    family: str | None = None  # of a generated problem, with all its parameters as (name, value)
+    parameters: tuple[tuple[str, Any], ...] = ()
+
+    rows: int | None = None  # sizes leave out the objective row
+    cols: int | None = None
+    nonzeros: int | None = None
+    status: str | None = None
+    objective: float | None = None
+    fingerprint: str | None = None
+    thesis: str | None = None  # "solved", or only "listed"
+
+    def __str__(self) -> str:
+        return f"{self.set}/{self.name}"
+
+    def disagreement(self, status: str, objective: float | None) -> str | None:
+        """How a verdict differs from the known answer, or None when nothing known contradicts it."""
+        if self.status is not None and status != self.status:
+            return f"the problem is known to be {self.status}, not {status}"
+        if self.objective is not None:
+            allowed = OBJECTIVE_TOLERANCE * max(1.0, abs(self.objective))
+            if objective is None or not abs(objective - self.objective) <= allowed:
+                return f"the known optimum is {self.objective}, not {objective}"
+        return None
+
+    def to_json(self, base: Path = Path()) -> dict[str, Any]:
+        """Plain data for `json.dumps`. A path becomes relative to `base`, so that it can be published."""
+        data = asdict(self)
+        data["parameters"] = {
+            name: list(value) if isinstance(value, tuple) else value for name, value in self.parameters
+        }
+        data["path"] = self.path and relative_path(self.path, base)
+        return {key: value for key, value in data.items() if value not in (None, {})}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any], base: Path = Path()) -> "ProblemRef":
+        parameters = tuple(
+            (name, tuple(value) if isinstance(value, list) else value)
+            for name, value in sorted(data.get("parameters", {}).items())
+        )
+        path = (base / data["path"]).resolve() if "path" in data else None
+        return cls(**{**data, "parameters": parameters, "path": path})
+
+
+def relative_path(path: Path, base: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, base.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()

@@ -1,0 +1,88 @@
+"""From what a user types to problems."""
+
+import glob
+import re
+from collections import Counter
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from study.errors import StudyError
+from study.problems import catalogue, generators
+from study.problems.hints import did_you_mean
+from study.problems.ref import ProblemRef, relative_path
+
+_EXTENSIONS = re.compile(r"(?<=.)(\.(mps|lp|csc|txt))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+def resolve(selectors: list[str], base: Path = Path()) -> list[ProblemRef]:
+    """The problems selected, in order and each once. Relative paths start at `base`.
+
+    Built-in names come before files, so that a study means the same in every folder; ./afiro is a file.
+    """
+    refs = list(dict.fromkeys(ref for selector in selectors for ref in _select(selector, base)))
+    # Files that share a name go by their paths, or their measurements would be mixed.
+    uses = Counter(str(ref) for ref in refs)
+    return [
+        replace(ref, name=relative_path(ref.path, base)) if ref.path and uses[str(ref)] > 1 else ref
+        for ref in refs
+    ]
+
+
+def _select(selector: str, base: Path) -> list[ProblemRef]:
+    if not selector.strip():
+        raise StudyError("a problem's name is empty")
+    if refs := _in_catalogue(selector):
+        return refs
+    path = base / _expand_home(selector)
+    if path.is_file():
+        return [_file(path)]
+    if ref := generators.from_name(selector.removeprefix("generated/")):
+        return [ref]
+    if any(character in selector for character in "*?["):
+        return _matching(selector, base)
+    if path.is_dir():
+        raise StudyError(f"{selector!r} is a folder; name its files, as in '{Path(selector) / '*.mps'}'")
+    if path.exists():
+        raise StudyError(f"{selector!r} is not a regular file; save its content to one first")
+    raise StudyError(
+        f"no problem, set or file is called {selector!r}.{_hint(selector, path)} "
+        "`simplex-study list` shows the built-in problems."
+    )
+
+
+def _in_catalogue(selector: str) -> list[ProblemRef]:
+    key = selector.strip().lower().replace(".", "-")  # Netlib writes pilot-ja as pilot.ja
+    groups = catalogue.groups()
+    if key in groups:
+        return groups[key]
+    refs = [ref for ref in groups["all"] if key in (ref.name, str(ref))]
+    if len(refs) > 1:
+        raise StudyError(f"{selector!r} names {len(refs)} models; choose {' or '.join(map(str, refs))}")
+    return refs
+
+
+def _matching(pattern: str, base: Path) -> list[ProblemRef]:
+    """The files that match, or else the catalogue's problems that do."""
+    matches = glob.glob(str(_expand_home(pattern)), root_dir=base, recursive=True)  # noqa: PTH207, may be absolute
+    files = [_file(base / match) for match in sorted(matches) if (base / match).is_file()]
+    refs = files or [
+        ref for ref in catalogue.problems() if fnmatchcase(str(ref) if "/" in pattern else ref.name, pattern)
+    ]
+    if not refs:
+        raise StudyError(f"no file or problem matches {pattern!r}")
+    return refs
+
+
+def _expand_home(text: str) -> Path:
+    return Path(text).expanduser() if text.startswith(("~/", "~\\")) else Path(text)
+
+
+def _file(path: Path) -> ProblemRef:
+    return ProblemRef("file", _EXTENSIONS.sub("", path.name, count=1), path=path.resolve())
+
+
+def _hint(selector: str, path: Path) -> str:
+    names = [*catalogue.groups(), *(name for ref in catalogue.problems() for name in (ref.name, str(ref)))]
+    neighbours = [str(Path(selector).parent / file.name) for file in path.parent.glob("*") if file.is_file()]
+    return did_you_mean(selector, names + neighbours)

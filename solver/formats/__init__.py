@@ -2,5 +2,6 @@
 
 from solver.formats.reading import read
 from solver.formats.source import ReadError, ReadLimits
+from solver.formats.writing import write
 
-__all__ = ["ReadError", "ReadLimits", "read"]
+__all__ = ["ReadError", "ReadLimits", "read", "write"]

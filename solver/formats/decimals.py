@@ -12,7 +12,7 @@ import numpy as np
 from solver.compiled.arrays import Floats
 from solver.compiled.kernel import kernel
 from solver.formats.source import Source, quoted
-from solver.formats.words import Words, joined
+from solver.formats.words import Words, batches, joined
 
 POWERS_OF_TEN = np.array([float(10**k) for k in range(23)])
 EXACT_INTEGERS = 2**53
@@ -23,7 +23,6 @@ _FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"ee")
 _INFINITIES = {
     sign + word: float(sign + "inf") for sign in ("", "+", "-") for word in ("INF", "INFINITY", "∞")
 }
-_BATCH = 2**16
 _WIDEST = 24  # characters in the repr of a double
 
 
@@ -32,8 +31,7 @@ def parse(words: Words) -> Floats:
     values = np.empty(len(words))
     _parse_short(words, values)
     long = np.flatnonzero(np.isinf(values))
-    for first in range(0, len(long), _BATCH):
-        batch = long[first : first + _BATCH]
+    for batch in (long[part] for part in batches(len(long))):
         values[batch] = list(map(float, joined(words[batch], " ").translate(_FORTRAN_EXPONENT).split()))
     if len(other := np.flatnonzero(np.isnan(values))):
         values[other] = words[other].meanings(_INFINITIES, np.nan)

@@ -78,7 +78,7 @@ class Lines(Record):
         return line, self.cells[key], self.cells[key + 1]
 
     def require(self, shapes: list[str], expected: str) -> None:
-        """Refuse a line that has none of the shapes, in which each field is `x`, `-` (empty) or `?` (either)."""
+        """Refuse a line that has none of the shapes, where a field is `x`, `-` (empty) or `?` (either)."""
         used, fits = self.used << self._skipped, np.zeros(len(self.used), np.bool_)
         for shape in shapes:
             needed, optional = (sum(1 << f for f, mark in enumerate(shape) if mark == m) for m in "x?")
@@ -121,7 +121,7 @@ def _split(lines: Lines, at: int, end: int) -> int:
                 break
             else:
                 field = _FIELD_AT[min(column, CARD_WIDTH)]
-                is_value = field == FIRST_VALUE or field == SECOND_VALUE  # noqa: SIM109
+                is_value = field == FIRST_VALUE or field == SECOND_VALUE
                 if not is_value and _FIELD_AT[min(at - 1 - margin, CARD_WIDTH)] != field:
                     field = _FIELDS
             opens_field = not (lines.fixed and field < _FIELDS and used >> field & 1)

@@ -14,6 +14,7 @@ from solver.formats.mps_meaning import BOUND_TYPES, ROW_TYPES, VALUED_BOUNDS, Dr
 from solver.formats.mps_sections import Sections, find_sections
 from solver.formats.mps_settings import is_maximization, objective_row, problem_name, written_by_glpk
 from solver.formats.source import ReadError, Source, not_linear, quoted
+from solver.formats.split_rows import join_rows
 from solver.formats.words import NameTable, Words
 from solver.problem import Problem
 
@@ -70,7 +71,7 @@ class _Reader:
                 "GLPK wrote this file, so the objective row's right-hand side is taken as the objective "
                 "constant; other solvers reverse its sign",
             )
-        return draft.problem(problem_name(source, sections), is_maximization(source, sections))
+        return join_rows(draft.problem(problem_name(source, sections), is_maximization(source, sections)))
 
     def _rows(self) -> tuple[np.ndarray, list[str]]:
         self.rows = self._new_table("ROWS")
@@ -140,7 +141,7 @@ class _Reader:
         return Entries(groups[line], rows, decimals.numbers(self.source, values), values.start, _NO_KINDS)
 
     def _refine_long_ranges(self, draft: Draft, ranges: Entries) -> None:
-        """Some pairs of sides differ by no double, so `write` gives their range more digits than a double has."""
+        """Some pairs of sides differ by no double, so `write` gives their range more digits."""
         for row, value, at in zip(
             ranges.target.tolist(), ranges.value.tolist(), ranges.at.tolist(), strict=True
         ):

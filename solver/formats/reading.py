@@ -77,6 +77,19 @@ def _detect(source: Source) -> str:
 
 
 def _parse(source: Source, format: str, timings: dict[str, float]) -> Problem:
+    """Each reader is imported when it is needed, which keeps `import solver` quick."""
+    if format == "packed":
+        from solver.formats.packed_reader import read_packed
+
+        return read_packed(source, timings)
+    if format == "lp":
+        from solver.formats.lp_reader import read_lp
+
+        return read_lp(source)
+    if format == "csc":
+        from solver.formats.csc_text import read_csc
+
+        return read_csc(source)
     from solver.formats.mps_reader import read_mps
 
     return read_mps(source, timings, {"fixed-mps": True, "free-mps": False}.get(format))

@@ -1,6 +1,6 @@
 """Many short strings handled at once, as spans of one byte array: NumPy's missing piece for text files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
 
 NEWLINE, SPACE = ord("\n"), ord(" ")  # every byte up to SPACE separates words
+_BATCH = 2**14
 
 
 class Words(Record):
@@ -55,6 +56,11 @@ class Words(Record):
         ]
 
 
+def batches(count: int) -> Iterator[slice]:
+    """Slices that cover `count` items, each small enough to work on in the processor's cache."""
+    return (slice(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH))
+
+
 def joined(*parts: Words | str) -> bytes:
     """Word 0 of every part, then word 1 of every part, and so on. A string stands for itself each time."""
     count = next(len(part) for part in parts if isinstance(part, Words))
@@ -82,7 +88,7 @@ def _fill(gaps: Words, words: Words) -> None:
 
 
 class NameTable(Record):
-    """Numbers the distinct words of one text from 0, in order of appearance. A hash table, probed linearly."""
+    """Numbers the distinct words of one text from 0, in order of appearance, in a hash table."""
 
     names: Words
     size: int

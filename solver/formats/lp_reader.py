@@ -1,0 +1,208 @@
+"""Reads the CPLEX LP format."""
+
+import math
+import re
+from array import array
+
+import numpy as np
+from scipy import sparse
+
+from solver.formats.lp_scanner import FREE, LABEL, LINE_END, RELATION, TERM, VALUE, VARIABLE, Scanner
+from solver.formats.names import unused
+from solver.formats.source import UNREACHABLE, Source, quoted
+from solver.formats.split_rows import join_rows
+from solver.problem import INFINITE_BOUND, Problem
+
+_TITLE = re.compile(rb"\A(?:\s*+\\.*\n){0,3}?\s*+\\(?:\* Problem:| ?Problem name:| Model )(.*)")
+_GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?\d+\.?\d*(?:e[-+]\d\d?)?) \*\\$", re.MULTILINE)
+_NOT_FOR_COLUMNS = re.compile(rb"(?i)nan|inf|infinity|\([^)]*")
+
+Terms = dict[int, float]  # the coefficient of each column
+
+
+def read_lp(source: Source) -> Problem:
+    return join_rows(_Reader(source).problem())
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source, self.scanner = source, Scanner(source)
+        self.columns: dict[bytes, int] = {}
+        self.rows: dict[str, int] = {}  # those with a name
+        self.starts, self.indices, self.values = array("q", [0]), array("q"), array("d")
+        self.row_lower, self.row_upper = array("d"), array("d")
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.integers: dict[str, set[int]] = {"integers": set(), "binaries": set()}
+
+    def problem(self) -> Problem:
+        scanner = self.scanner
+        for kind in scanner.sections():
+            if kind == "objective":
+                costs, offset = self._objective()
+            while scanner.has_more():
+                if kind == "rows":
+                    self._row()
+                elif kind == "bounds":
+                    self._bound()
+                else:
+                    self.integers[kind].add(self._variable())
+        names = [name.decode() for name in self.columns]
+        shape = len(self.row_lower), len(names)
+        title = _TITLE.match(self.source.text)
+        return Problem(
+            _dense(costs, len(names), 0.0),
+            sparse.csr_array((np.array(self.values), np.array(self.indices), np.array(self.starts)), shape),
+            self.row_lower,
+            self.row_upper,
+            *self._column_bounds(names),
+            offset,
+            scanner.maximize,
+            name=title[1].decode().removesuffix("*\\").strip() if title else "",
+            row_names=self._row_names(),
+            col_names=names,
+        )
+
+    def _objective(self) -> tuple[Terms, float]:
+        scanner = self.scanner
+        scanner.take(LABEL)
+        costs, offset = self._expression()
+        if scanner.has_more():
+            raise scanner.unexpected("'+', '-' or the heading Subject To")
+        if comment := _GLPK_CONSTANT.search(self.source.text, 0, scanner.end):
+            offset += float(comment[1])
+            self._require_finite(offset, comment.start())
+            self.source.warn(
+                comment.start(), "GLPK's comment gives the objective constant; other solvers ignore it"
+            )
+        return costs, offset
+
+    def _row(self) -> None:
+        """`terms <= 4`, `4 >= terms` or `1 <= terms <= 4`, after an optional `name:`."""
+        scanner, at = self.scanner, self.scanner.next_word()
+        if label := scanner.take(LABEL):
+            if (name := label[1].decode()) in self.rows:
+                raise self.source.error(at, f"there is already a row named {quoted(name)}")
+            self.rows[name] = len(self.row_lower)
+        sides = self._left_side()
+        terms, constant = self._expression()
+        if not sides or scanner.peek(RELATION):
+            self._right_side(sides)
+        if not (scanner.peek(LINE_END) or scanner.peek(LABEL)):
+            raise scanner.unexpected("the end of the line, as only a number may stand on the right")
+        lower, upper = sides.get("lower", -math.inf) - constant, sides.get("upper", math.inf) - constant
+        self._require_reachable(lower, upper, at)
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+        self.indices.extend(terms)
+        self.values.extend(terms.values())
+        self.starts.append(len(self.indices))
+
+    def _bound(self) -> None:
+        scanner, at = self.scanner, self.scanner.next_word()
+        sides = self._left_side()
+        column = self._variable()
+        if not sides and scanner.take(FREE):
+            sides = {"lower": -math.inf, "upper": math.inf}
+        elif not sides or scanner.peek(RELATION):
+            self._right_side(sides)
+        self._require_reachable(sides.get("lower", 0), sides.get("upper", 0), at)
+        for side, bounds in (("lower", self.lower), ("upper", self.upper)):
+            if side in sides:
+                bounds[column] = sides[side]
+
+    def _left_side(self) -> dict[str, float]:
+        """The bounds that a leading `value relation` gives, if there is one."""
+        scanner, start = self.scanner, self.scanner.at
+        if (value := scanner.take(VALUE)) and (relation := scanner.take(RELATION)):
+            return dict.fromkeys(_sides(relation[1], b">", b"<"), _value(value))
+        scanner.at = start
+        return {}
+
+    def _right_side(self, sides: dict[str, float]) -> None:
+        relation = self.scanner.expect(RELATION, "'+', '-', '<=', '>=' or '='")
+        value = _value(self.scanner.expect(VALUE, "a number"))
+        for side in _sides(relation[1], b"<", b">"):
+            if side in sides:
+                raise self.source.error(relation.start(1), "two relations must both be '<=' or both be '>='")
+            sides[side] = value
+
+    def _expression(self) -> tuple[Terms, float]:
+        """A sum of terms, and its constant. A column that occurs again has its coefficients added."""
+        scanner, columns = self.scanner, self.columns
+        terms: Terms = {}
+        constant, is_first = 0.0, True
+        while term := TERM.match(scanner.text, scanner.at, scanner.end):
+            signs, number, name = term.groups()
+            if not signs and not (is_first and (number or name)):
+                break
+            scanner.at, is_first = term.end(), False
+            value = float(number) if number else 1.0
+            if signs and signs.count(b"-") % 2:
+                value = -value
+            if name:
+                column = columns[name] if name in columns else self._new_column(name)
+                total = terms[column] = terms.get(column, 0.0) + value
+            elif number:
+                total = constant = constant + value
+            else:
+                raise scanner.unexpected("a number or a name")
+            self._require_finite(total, scanner.at - 1)
+        return terms, constant
+
+    def _variable(self) -> int:
+        name = self.scanner.expect(VARIABLE, "a column's name")[1]
+        return self.columns[name] if name in self.columns else self._new_column(name)
+
+    def _new_column(self, name: bytes) -> int:
+        at = self.scanner.at - 1
+        if _NOT_FOR_COLUMNS.fullmatch(name):
+            cause = (
+                "parentheses are not multiplied out"
+                if name.startswith(b"(")
+                else "a coefficient must be finite"
+            )
+            raise self.source.error(at, f"{quoted(name.decode())} is not a column's name; {cause}")
+        if re.search(rb"/[\d.]+$", name):
+            self.source.warn(at, f"{quoted(name.decode())} is taken as a column's name, not as a division")
+        self.columns[name] = len(self.columns)
+        return self.columns[name]
+
+    def _column_bounds(self, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        lower, upper = _dense(self.lower, len(names), 0.0), _dense(self.upper, len(names), math.inf)
+        for column in [j for j, bound in self.upper.items() if bound < 0 and j not in self.lower][:1]:
+            self.source.warn(
+                None,
+                f"column {quoted(names[column])} has a negative upper bound and keeps its lower bound of 0, "
+                "which makes the problem infeasible",
+            )
+        binary = list(self.integers["binaries"])
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        self.source.warn_of_integers(len(set.union(*self.integers.values())))
+        return lower, upper
+
+    def _row_names(self) -> list[str]:
+        given = {row: name for name, row in self.rows.items()}
+        return [given.get(row) or unused(f"R{row + 1}", self.rows, "_") for row in range(len(self.row_lower))]
+
+    def _require_finite(self, value: float, at: int) -> None:
+        if math.isinf(value):
+            raise self.source.error(at, "a coefficient must be finite")
+
+    def _require_reachable(self, lower: float, upper: float, at: int) -> None:
+        if lower >= INFINITE_BOUND or upper <= -INFINITE_BOUND:
+            raise self.source.error(at, UNREACHABLE)
+
+
+def _sides(relation: bytes, for_upper: bytes, for_lower: bytes) -> list[str]:
+    return ["upper"] if for_upper in relation else ["lower"] if for_lower in relation else ["lower", "upper"]
+
+
+def _value(found: re.Match[bytes]) -> float:
+    return float(found[1] + found[2].replace("∞".encode(), b"inf"))
+
+
+def _dense(values: dict[int, float], size: int, default: float) -> np.ndarray:
+    vector = np.full(size, default)
+    vector[list(values)] = list(values.values())
+    return vector

@@ -1,0 +1,126 @@
+"""The sections and tokens of the CPLEX LP format."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solver.formats.source import ReadError, Source, not_linear, quoted
+
+_NUMBER = rb"(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+(?![.,]|[dD][-+]\d)"
+_INFINITY = rb"(?:inf(?:inity)?|\xe2\x88\x9e)"
+_IN_NAME = rb"[^\s\x00-\x1f\-+*^<>=:\\;]"
+_NAME = rb"(?![\d.,\[\]/])%b++(?:;++%b++)*+" % (_IN_NAME, _IN_NAME)
+
+LABEL = re.compile(rb"\s*+([^\s<>=:+]++)[ \t]*:")
+TERM = re.compile(rb"\s*+([-+][-+\s]*+)?(%b)?(?:\s*+(?(2)(?:\*\s*+)?)(%b)(?![ \t]*:))?" % (_NUMBER, _NAME))
+RELATION = re.compile(rb"\s*+(<=|=<|>=|=>|==|<|>|=)")
+VALUE = re.compile(rb"\s*+([-+]?)\s*+(%b|%b(?!%b))" % (_NUMBER, _INFINITY, _IN_NAME), re.IGNORECASE)
+VARIABLE = re.compile(rb"\s*+(%b)" % _NAME)
+FREE = re.compile(rb"[ \t]++free(?!\S)", re.IGNORECASE)
+LINE_END = re.compile(rb"[ \t]*+(?:\n|\Z)")
+
+_SENSE = re.compile(rb"\s*+(?:problem\b.*\s*+)?(max|min)(?:imi[sz]e|imum)?\b(?:[ \t]*:)?", re.IGNORECASE)
+_HEADING = re.compile(
+    rb"""^[ \t]*+(?:
+        (?P<rows>subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?)(?:[ \t]*:[ \t]*$|(?!\S)(?![ \t]*:))
+      | (?P<general>general[ \t]+constraints|pwlobj)(?!\S)
+      | (?: (?P<bounds>bounds?) | (?P<integers>gen(?:erals?)?|int(?:egers?)?) | (?P<binaries>bin(?:ary|aries)?)
+          | (?P<semi>semi-continuous|semis?) | (?P<sos>sos[12]?) | (?P<end>end)
+        )(?:[ \t]*:?[ \t]*$|(?=[ \t]++(?![-+*<>=:]|free\b)))
+      | (?P<lazy>lazy[ \t]+constraints|user[ \t]+cuts)(?!\S)
+    )""",
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
+_REFUSED = {  # only when they have content: some writers always print these headings
+    "semi": not_linear("semi-continuous columns"),
+    "sos": not_linear("special ordered sets (SOS)"),
+    "general": not_linear("general constraints or a piecewise-linear objective"),
+    "lazy": "lazy constraints and cuts are not read; move them under Subject To",
+}
+_SEMICOLONS = "CPLEX LP has no semicolons; lp_solve's LP format is not read, so export MPS from there"
+_CAUSES = [  # of a line that does not parse
+    (r"\^|[A-Za-z_]\w*\s*\*\s*[A-Za-z_]|(?:^|[-+:\s])\[", not_linear("quadratic terms")),
+    (r"->", not_linear("indicator constraints")),
+    (r"::", not_linear("special ordered sets (SOS)")),
+    (r"(?i)multi-objectives", not_linear("several objectives")),
+    (r";\s*$", _SEMICOLONS),
+    (r"(?<![\w\[(,])\d+,\d", "a number has a comma; write numbers with a decimal point and no separators"),
+]
+_COMMENT = re.compile(rb"\\\*[^\\]*\*\\|\\.*")
+_SYMBOLS = {"≤": b"<= ", "≥": b">= ", "\N{MINUS SIGN}": b" - ", "\N{EN DASH}": b" - "}  # three bytes each
+_BLANKS = bytes(code if code == ord("\n") else ord(" ") for code in range(256))
+_TEXT = re.compile(rb"\S+")
+
+
+class Section(NamedTuple):
+    kind: str
+    start: int
+    end: int
+
+
+class Scanner:
+    """A position in one section. Comments are blanked, so that every offset still points into the source."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.text = _COMMENT.sub(lambda comment: comment[0].translate(_BLANKS), bytes(source.text))
+        for symbol, plain in _SYMBOLS.items():
+            self.text = self.text.replace(symbol.encode(), plain)
+        self.at, self.end = 0, len(self.text)
+        self.maximize = self.expect(_SENSE, "Minimize or Maximize")[1].lower() == b"max"
+
+    def sections(self) -> Iterator[str]:
+        """Enter each section in turn, and tell its kind."""
+        *sections, last = self._outline()
+        for kind, self.at, self.end in sections:
+            if kind not in _REFUSED:
+                yield kind
+            elif self.has_more():
+                raise self.source.error(self.next_word(), _REFUSED[kind])
+        kind, self.at, self.end = last
+        if kind != "end":
+            if re.search(rb";[ \t]*\n", self.text):
+                raise self.source.error(self.text.index(b";"), _SEMICOLONS)
+            raise self.source.error(self.end, "End is missing, so the file may be cut short")
+        if self.has_more():
+            raise self.source.error(self.next_word(), "there is text after End")
+
+    def _outline(self) -> list[Section]:
+        sections, kind, start = [], "objective", self.at
+        for heading in _HEADING.finditer(self.text, start):
+            if heading.lastgroup != "rows" or not sections:  # later on, "st" is a name
+                sections.append(Section(kind, start, heading.start()))
+                kind, start = str(heading.lastgroup), heading.end()
+        return [*sections, Section(kind, start, len(self.text))]
+
+    def has_more(self) -> bool:
+        return self.next_word() < self.end
+
+    def next_word(self) -> int:
+        found = _TEXT.search(self.text, self.at, self.end)
+        return found.start() if found else self.end
+
+    def peek(self, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
+        return pattern.match(self.text, self.at, self.end)
+
+    def take(self, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
+        if found := self.peek(pattern):
+            self.at = found.end()
+        return found
+
+    def expect(self, pattern: re.Pattern[bytes], expected: str) -> re.Match[bytes]:
+        if not (found := self.take(pattern)):
+            raise self.unexpected(expected)
+        return found
+
+    def unexpected(self, expected: str) -> ReadError:
+        if not (word := _TEXT.search(self.text, self.at, self.end)):
+            return self.source.error(max(self.at - 1, 0), f"expected {expected}, but the section ends")
+        line_start = self.text.rfind(b"\n", 0, word.start()) + 1
+        near = self.text[max(line_start, word.start() - 40) : word.start() + 80].decode(errors="ignore")
+        for pattern, cause in _CAUSES:
+            if re.search(pattern, near.partition("\n")[0]):
+                return self.source.error(word.start(), cause)
+        return self.source.error(
+            word.start(), f"expected {expected}, not {quoted(word[0].decode(errors='replace'))}"
+        )

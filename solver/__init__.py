@@ -1,6 +1,6 @@
 """A revised simplex solver that proves its answers. docs/python.md describes these names."""
 
-from solver.formats import ReadError, ReadLimits, read
+from solver.formats import ReadError, ReadLimits, read, write
 from solver.options import METHODS, Options, resolve_options
 from solver.problem import Problem
 from solver.result import Result, Status
@@ -15,4 +15,5 @@ __all__ = [
     "Status",
     "read",
     "resolve_options",
+    "write",
 ]

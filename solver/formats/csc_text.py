@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from solver.compiled.arrays import Bools, Floats, Longs
+from solver.compiled.arrays import Bools, Floats
 from solver.compiled.clock import timed
 from solver.formats import decimals
 from solver.formats.names import one_line
@@ -157,7 +157,7 @@ class _Reader:
         self._require(label, array.nnz == len(indices), f"{label} has a duplicate entry")
         return array
 
-    def _indices(self, label: str, numbers: Floats, largest: int) -> Longs:
+    def _indices(self, label: str, numbers: Floats, largest: int) -> np.ndarray:
         valid = (numbers >= 1) & (numbers <= largest) & (numbers == np.floor(numbers))
         for number in numbers[~valid][:1]:
             self._require(
@@ -165,7 +165,7 @@ class _Reader:
             )
         return numbers.astype(np.int32 if largest < 2**31 else np.int64) - 1
 
-    def _numbers(self, start: int, end: int) -> Floats:
+    def _numbers(self, start: int, end: int) -> np.ndarray:
         source, blocks = self.source, [np.empty(0)]
         while start < end:
             stop = source.text.find(b" ", start + _BLOCK_BYTES, end) + 1 or end

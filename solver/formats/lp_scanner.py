@@ -24,8 +24,9 @@ _HEADING = re.compile(
     rb"""^[ \t]*+(?:
         (?P<rows>subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?)(?:[ \t]*:[ \t]*$|(?!\S)(?![ \t]*:))
       | (?P<general>general[ \t]+constraints|pwlobj)(?!\S)
-      | (?: (?P<bounds>bounds?) | (?P<integers>gen(?:erals?)?|int(?:egers?)?) | (?P<binaries>bin(?:ary|aries)?)
-          | (?P<semi>semi-continuous|semis?) | (?P<sos>sos[12]?) | (?P<end>end)
+      | (?: (?P<bounds>bounds?) | (?P<integers>gen(?:erals?)?|int(?:egers?)?)
+          | (?P<binaries>bin(?:ary|aries)?) | (?P<semi>semi-continuous|semis?)
+          | (?P<sos>sos[12]?) | (?P<end>end)
         )(?:[ \t]*:?[ \t]*$|(?=[ \t]++(?![-+*<>=:]|free\b)))
       | (?P<lazy>lazy[ \t]+constraints|user[ \t]+cuts)(?!\S)
     )""",
@@ -86,7 +87,8 @@ class Scanner:
             raise self.source.error(self.next_word(), "there is text after End")
 
     def _outline(self) -> list[Section]:
-        sections, kind, start = [], "objective", self.at
+        sections: list[Section] = []
+        kind, start = "objective", self.at
         for heading in _HEADING.finditer(self.text, start):
             if heading.lastgroup != "rows" or not sections:  # later on, "st" is a name
                 sections.append(Section(kind, start, heading.start()))

@@ -121,7 +121,7 @@ def _split(lines: Lines, at: int, end: int) -> int:
                 break
             else:
                 field = _FIELD_AT[min(column, CARD_WIDTH)]
-                is_value = field == FIRST_VALUE or field == SECOND_VALUE
+                is_value = field in (FIRST_VALUE, SECOND_VALUE)
                 if not is_value and _FIELD_AT[min(at - 1 - margin, CARD_WIDTH)] != field:
                     field = _FIELDS
             opens_field = not (lines.fixed and field < _FIELDS and used >> field & 1)

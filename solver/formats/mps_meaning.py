@@ -29,10 +29,10 @@ class Entries(NamedTuple):
     def concatenated(cls, blocks: list["Entries"]) -> "Entries":
         types = (np.int32, np.int32, np.float64, np.int64, np.int32)
         parts = ([np.empty(0, kind), *(block[k] for block in blocks)] for k, kind in enumerate(types))
-        return cls(*map(np.concatenate, parts))
+        return cls._make(np.concatenate(part) for part in parts)
 
     def where(self, wanted: Bools) -> "Entries":
-        return Entries(*(array[wanted] if len(array) else array for array in self))
+        return Entries._make(array[wanted] if len(array) else array for array in self)
 
 
 class Draft:
@@ -92,7 +92,12 @@ class Draft:
         self.row_upper[rows[~down]] = self.rhs[rows[~down]] + size[~down]
 
     def set_bounds(self, entries: Entries) -> None:
-        entries = self._first_set(entries, "BOUNDS")
+        for at in entries.at[entries.group > 0][:1]:
+            self.source.warn(
+                at,
+                "BOUNDS has more than one set; the first is used, and a later one only gives the bounds that "
+                "it leaves out, as in HiGHS; some solvers ignore later sets",
+            )
         kind, value = entries.kind, entries.value
         lower = np.select(
             [np.isin(kind, [LO, LI, FX]), np.isin(kind, [FR, MI]), kind == BV], [value, -np.inf, 0], np.nan
@@ -132,24 +137,24 @@ class Draft:
             col_names=self.col_names,
         )
 
-    def _first_set(self, entries: Entries, section: str) -> Entries:
+    def _row_values(self, entries: Entries, section: str) -> Entries:
         for at in entries.at[entries.group > 0][:1]:
             self.source.warn(at, f"{section} has more than one set; only the first is used")
-        return entries.where(entries.group == 0)
-
-    def _row_values(self, entries: Entries, section: str) -> Entries:
-        entries = self._first_set(entries, section)
+        entries = entries.where(entries.group == 0)
         first, second = _repeats(entries.target)
-        for k in np.sort(second[entries.value[first] != entries.value[second]])[:1]:
+        for k in np.sort(second[entries.value[first] != entries.value[second]])[:1].tolist():
             row = quoted(self.row_names[entries.target[k]])
             raise self.source.error(entries.at[k], f"row {row} already has another value in {section}")
         return entries
 
     def _assign(self, bounds: Floats, entries: Entries, side: str) -> Ints:
-        """Store the values that are not NaN, the last for each column, and return their columns."""
+        """Store the values other than NaN; return their columns. An earlier set or a later line wins."""
         entries = entries.where(~np.isnan(entries.value))
+        earliest = np.full(len(bounds), entries.group.max(initial=0))
+        np.minimum.at(earliest, entries.target, entries.group)
+        entries = entries.where(entries.group == earliest[entries.target])
         first, second = _repeats(entries.target)
-        for k in np.sort(second[entries.value[first] != entries.value[second]])[:1]:
+        for k in np.sort(second[entries.value[first] != entries.value[second]])[:1].tolist():
             column = quoted(self.col_names[entries.target[k]])
             self.source.warn(
                 entries.at[k],

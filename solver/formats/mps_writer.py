@@ -84,7 +84,7 @@ class _Writer:
             yield joined("    ", *names, self._numbers(matrix.data[batch]), "\n")
 
     def _bounds(self) -> Iterator[bytes]:
-        """In an order that survives old readers, where MI clears the upper bound and a negative UP the lower."""
+        """Ordered for old readers, in which MI clears the upper bound and a negative UP the lower."""
         lower, upper = self.problem.col_lower, self.problem.col_upper
         for kind, wanted in (("FR", np.isinf(upper)), ("MI", np.isfinite(upper))):
             names = Words.of(self.problem.col_names[j] for j in np.flatnonzero(wanted & np.isinf(lower)))
@@ -114,7 +114,7 @@ def _range(rhs: float, other: float) -> str:
     for candidate in (float(f"{size:.12g}"), size, np.nextafter(size, 0), np.nextafter(size, np.inf)):
         if (rhs + candidate if other > rhs else rhs - candidate) == other:
             return repr(float(candidate)).removesuffix(".0")
-    # No double does. With this many digits our reader adds before it rounds; others may be off in the last place.
+    # No double does. Given this many digits, our reader adds first and rounds once.
     return f"{Context(prec=30).subtract(Decimal(other), Decimal(rhs)).copy_abs():.29e}"
 
 

@@ -24,9 +24,10 @@ def write(
 ) -> None:
     """Write a linear program so that `read` gives back every number exactly. docs/formats.md has the details.
 
-    `format` is "mps", "fixed-mps", "free-mps", "lp" or "csc". By default the extension tells: .mps, .lp, .csc
-    or .txt. A further .gz, .bz2 or .xz compresses. `timings` receives seconds: `total`, and for "csc" each part's.
-    After a ValueError (the format is unknown, or cannot hold the problem) or an OSError, the old file is intact.
+    `format` is "mps", "fixed-mps", "free-mps", "lp" or "csc". By default the extension tells:
+    .mps, .lp, .csc or .txt. A further .gz, .bz2 or .xz compresses.
+    `timings` receives seconds: `total`, and for "csc" each part's.
+    An unknown format, or one that cannot hold the problem, raises ValueError. No error harms an old file.
     """
     path = Path(path)
     compression = path.suffix.lower() if path.suffix.lower() in _COMPRESSIONS else ""
@@ -84,7 +85,7 @@ def _compressor(file: BinaryIO, compression: str) -> Any:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
-    """A new file that takes the place of `path` once it is complete. A device or a pipe is written directly."""
+    """A new file that replaces `path` once it is complete. A device or a pipe is written directly."""
     if path.exists() and not path.is_file():
         with path.open("wb") as file:
             yield file

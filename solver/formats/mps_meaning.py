@@ -15,6 +15,9 @@ UP, LO, FX, FR, MI, PL, BV, LI, UI = range(9)  # the first six in the packed for
 BOUND_TYPES = {"UP": UP, "LO": LO, "FX": FX, "FR": FR, "MI": MI, "PL": PL, "BV": BV, "LI": LI, "UI": UI}
 VALUED_BOUNDS = [UP, LO, FX, LI, UI]
 
+_SETS_LOWER = np.isin(range(len(BOUND_TYPES)), [LO, LI, FX, FR, MI, BV])
+_SETS_UPPER = np.isin(range(len(BOUND_TYPES)), [UP, UI, FX, FR, PL, BV])
+
 
 class Entries(NamedTuple):
     """The entries of one section, in the order of the file."""
@@ -92,18 +95,13 @@ class Draft:
         self.row_upper[rows[~down]] = self.rhs[rows[~down]] + size[~down]
 
     def set_bounds(self, entries: Entries) -> None:
-        for at in entries.at[entries.group > 0][:1]:
-            self.source.warn(
-                at,
-                "BOUNDS has more than one set; the first is used, and a later one only gives the bounds that "
-                "it leaves out, as in HiGHS; some solvers ignore later sets",
-            )
+        entries = self._without_overruled(entries)
         kind, value = entries.kind, entries.value
         lower = np.select(
-            [np.isin(kind, [LO, LI, FX]), np.isin(kind, [FR, MI]), kind == BV], [value, -np.inf, 0], np.nan
+            [kind == BV, (kind == FR) | (kind == MI), _SETS_LOWER[kind]], [0, -np.inf, value], np.nan
         )
         upper = np.select(
-            [np.isin(kind, [UP, UI, FX]), np.isin(kind, [FR, PL]), kind == BV], [value, np.inf, 1], np.nan
+            [kind == BV, (kind == FR) | (kind == PL), _SETS_UPPER[kind]], [1, np.inf, value], np.nan
         )
         self._refuse_unreachable(entries, lower, upper)
         self.col_lower = np.zeros(len(self.col_names))
@@ -147,12 +145,24 @@ class Draft:
             raise self.source.error(entries.at[k], f"row {row} already has another value in {section}")
         return entries
 
+    def _without_overruled(self, bounds: Entries) -> Entries:
+        """Drop each line that touches a bound which an earlier set has given."""
+        for at in bounds.at[bounds.group > 0][:1]:
+            self.source.warn(
+                at,
+                "BOUNDS has more than one set; the first is used, and a later one only gives the bounds that "
+                "it leaves out, as in HiGHS; some solvers ignore later sets",
+            )
+        overruled = np.zeros(len(bounds.at), np.bool_)
+        for touches in (_SETS_LOWER[bounds.kind], _SETS_UPPER[bounds.kind]):
+            earliest = np.full(len(self.col_names), bounds.group.max(initial=0))
+            np.minimum.at(earliest, bounds.target[touches], bounds.group[touches])
+            overruled |= touches & (bounds.group > earliest[bounds.target])
+        return bounds.where(~overruled)
+
     def _assign(self, bounds: Floats, entries: Entries, side: str) -> Ints:
-        """Store the values other than NaN; return their columns. An earlier set or a later line wins."""
+        """Store the values that are not NaN, the last for each column, and return their columns."""
         entries = entries.where(~np.isnan(entries.value))
-        earliest = np.full(len(bounds), entries.group.max(initial=0))
-        np.minimum.at(earliest, entries.target, entries.group)
-        entries = entries.where(entries.group == earliest[entries.target])
         first, second = _repeats(entries.target)
         for k in np.sort(second[entries.value[first] != entries.value[second]])[:1].tolist():
             column = quoted(self.col_names[entries.target[k]])

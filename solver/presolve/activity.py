@@ -1,0 +1,84 @@
+"""The least and the greatest value of each row over the column bounds, and the bounds that they imply.
+
+Each is kept as a finite sum and a count of infinite terms, so that one column can be left out in constant
+time. A row is measured anew after it changes, never updated, so rounding errors do not build up.
+"""
+
+from math import inf
+
+from solver.presolve.compiling import helper
+from solver.presolve.lines import may_scan, span, touch
+from solver.presolve.numerics import FEASIBLE, HUGE, difference, divided
+from solver.presolve.workspace import Workspace
+
+
+@helper
+def is_measured(work: Workspace, row: int) -> bool:
+    return work.rows.measured[row] and work.measured_in[row] == work.epoch
+
+
+@helper
+def term_range(work: Workspace, col: int, entry: float) -> tuple[float, float]:
+    """The least and the greatest value of entry × x[col]."""
+    at_lower, at_upper = entry * work.cols.lower[col], entry * work.cols.upper[col]
+    return min(at_lower, at_upper), max(at_lower, at_upper)
+
+
+@helper
+def measure(work: Workspace, row: int) -> None:
+    """Bring a row's activity range and largest entry up to date."""
+    if is_measured(work, row):
+        return
+    rows = work.rows
+    least = most = largest = 0.0
+    least_infinite = most_infinite = 0
+    for k in span(rows, row):
+        low, high = term_range(work, rows.index[k], rows.value[k])
+        least += low if abs(low) < HUGE else 0.0
+        most += high if abs(high) < HUGE else 0.0
+        least_infinite += abs(low) >= HUGE
+        most_infinite += abs(high) >= HUGE
+        largest = max(largest, abs(rows.value[k]))
+    work.least[row], work.least_infinite[row] = least, least_infinite
+    work.most[row], work.most_infinite[row] = most, most_infinite
+    work.largest[row] = largest
+    rows.measured[row], work.measured_in[row] = True, work.epoch
+
+
+@helper
+def activity_range(work: Workspace, row: int) -> tuple[float, float]:
+    """The range of a measured row."""
+    least = -inf if work.least_infinite[row] else work.least[row]
+    most = inf if work.most_infinite[row] else work.most[row]
+    return least, most
+
+
+@helper
+def implied_range(work: Workspace, row: int, col: int, entry: float) -> tuple[float, float]:
+    """The bounds that a measured row and the bounds of its other columns put on one column."""
+    low, high = term_range(work, col, entry)
+    lower, upper = -inf, inf
+    if work.most_infinite[row] == (abs(high) >= HUGE):
+        lower = difference(work.rows.lower[row], work.most[row] - (high if abs(high) < HUGE else 0.0))
+    if work.least_infinite[row] == (abs(low) >= HUGE):
+        upper = difference(work.rows.upper[row], work.least[row] - (low if abs(low) < HUGE else 0.0))
+    return divided(lower, upper, entry)
+
+
+@helper
+def implies_bounds(work: Workspace, row: int, col: int, entry: float) -> tuple[bool, bool]:
+    """Whether a measured row makes a column's lower bound needless, and whether its upper bound."""
+    lower, upper = implied_range(work, row, col, entry)
+    return lower >= work.cols.lower[col] - FEASIBLE, upper <= work.cols.upper[col] + FEASIBLE
+
+
+@helper
+def set_col_bounds(work: Workspace, col: int, lower: float, upper: float) -> None:
+    cols = work.cols
+    cols.lower[col], cols.upper[col] = lower, upper
+    touch(cols, col)
+    if may_scan(cols, col):
+        for k in span(cols, col):
+            touch(work.rows, cols.index[k])
+    else:
+        work.epoch += 1  # forget every measurement at once

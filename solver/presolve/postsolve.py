@@ -1,0 +1,84 @@
+"""A presolved model, and the way back from its answers to answers for the input."""
+
+from solver.compiled.arrays import Floats, floats
+from solver.compiled.kernel import kernel
+from solver.presolve.rules.dual_fixing import undo_absorbed_row
+from solver.presolve.rules.duplicate_cols import undo_duplicate_col
+from solver.presolve.rules.duplicate_rows import undo_duplicate_row
+from solver.presolve.rules.fixed_cols import undo_fixed_col
+from solver.presolve.rules.forcing_rows import undo_forcing_row
+from solver.presolve.rules.singleton_bounds import undo_bounds
+from solver.presolve.rules.slack_cols import undo_slack_col
+from solver.presolve.steps import (
+    ABSORBED_ROW,
+    BOUNDS,
+    DUPLICATE_COL,
+    DUPLICATE_ROW,
+    FIXED_COL,
+    FORCING_ROW,
+    SLACK_COL,
+    SUBSTITUTION,
+    Answer,
+)
+from solver.presolve.substitution import undo_substitution
+from solver.presolve.workspace import Workspace, reduced_cost, reduced_model
+from solver.result import PresolveCounts
+
+
+class Presolved:
+    """`model` has the input's `rows` and `cols`, in their order. `farkas` is None, or refutes the input."""
+
+    counts: PresolveCounts
+
+    def __init__(self, work: Workspace) -> None:
+        self._work = work
+        self.rows = work.rows.alive.nonzero()[0]
+        self.cols = work.cols.alive.nonzero()[0]
+        self.model = reduced_model(work, self.rows, self.cols)
+        self.farkas = self.restore_farkas(work.proof[self.rows]) if work.infeasible else None
+
+    def restore_optimum(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        answer = self._restore(x, y, weight=1.0)
+        return answer.x, answer.y
+
+    def restore_point(self, x: Floats) -> Floats:
+        return self._restore(x, 0.0, weight=1.0).x
+
+    def restore_ray(self, ray: Floats) -> Floats:
+        return self._restore(ray, 0.0, weight=0.0).x
+
+    def restore_farkas(self, y: Floats) -> Floats:
+        return self._restore(0.0, y, weight=0.0).y
+
+    def _restore(self, x: Floats | float, y: Floats | float, weight: float) -> Answer:
+        rows, cols = self._work.rows.size, self._work.cols.size
+        answer = Answer(x=floats(cols), y=floats(rows), d=floats(cols), weight=weight)
+        answer.x[self.cols] = x
+        answer.y[self.rows] = y
+        _undo(self._work, answer)
+        return answer
+
+
+@kernel
+def _undo(work: Workspace, answer: Answer) -> None:
+    for col in range(work.cols.size):
+        if work.cols.alive[col]:
+            answer.d[col] = reduced_cost(work, answer, col)
+    for step in range(work.steps.count - 1, -1, -1):
+        kind = work.steps.kind[step]
+        if kind == FIXED_COL:
+            undo_fixed_col(work, answer, step)
+        elif kind == BOUNDS:
+            undo_bounds(work, answer, step)
+        elif kind == FORCING_ROW:
+            undo_forcing_row(work, answer, step)
+        elif kind == ABSORBED_ROW:
+            undo_absorbed_row(work, answer, step)
+        elif kind == SUBSTITUTION:
+            undo_substitution(work, answer, step)
+        elif kind == SLACK_COL:
+            undo_slack_col(work, answer, step)
+        elif kind == DUPLICATE_ROW:
+            undo_duplicate_row(work, answer, step)
+        elif kind == DUPLICATE_COL:
+            undo_duplicate_col(work, answer, step)

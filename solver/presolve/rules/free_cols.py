@@ -1,0 +1,96 @@
+"""A column whose rows imply its bounds is substituted, if that adds few entries (aggregation).
+
+The pivot row is an equation, or an inequality that the column drives to its bound: see locks.py.
+After Achterberg, Bixby, Gu, Rothberg and Weninger, "Presolve reductions in mixed integer programming".
+"""
+
+from math import inf
+
+from solver.compiled.kernel import kernel
+from solver.presolve.activity import implies_bounds, is_measured, measure
+from solver.presolve.compiling import helper
+from solver.presolve.lines import find_entry, largest_entry, may_scan, span
+from solver.presolve.locks import make_tight, only_lock
+from solver.presolve.substitution import eliminate, remove_pivot, reserve_fill
+from solver.presolve.workspace import Workspace, tick
+
+PIVOT_THRESHOLD = 1e-2  # of the largest entry in the pivot's row, or in its column
+LEAST_PIVOT = 1e-4  # of the largest entry in its row, in any case
+FILL_LIMIT = 10  # the most by which one substitution may raise the number of entries
+WORK_LIMIT = 2000  # the most entries that one may change, unless the column has only two
+
+
+def free_cols(work: Workspace) -> None:
+    """Short columns go first, because they add no entries."""
+    _sweep(work, 2, 2)
+    _sweep(work, 3, 3)
+    _sweep(work, 4, WORK_LIMIT)
+
+
+@kernel
+def _sweep(work: Workspace, shortest: int, longest: int) -> None:
+    cols = work.cols
+    for col in range(cols.size):
+        if not (cols.alive[col] and shortest <= cols.length[col] <= longest):
+            continue
+        tick(work)
+        if not _is_implied_free(work, col):
+            continue
+        place, direction = _choose_pivot(work, col)
+        if place < 0:
+            continue
+        row, pivot = cols.index[place], cols.value[place]
+        if _fill_is_small(work, row, col) and reserve_fill(work, row, col):
+            make_tight(work, place, direction)
+            remove_pivot(work, row, col, pivot)
+            eliminate(work, row, col, pivot)
+
+
+@helper
+def _is_implied_free(work: Workspace, col: int) -> bool:
+    """This measures all the column's rows that can afford it."""
+    cols = work.cols
+    no_lower, no_upper = cols.lower[col] == -inf, cols.upper[col] == inf
+    for k in span(cols, col):
+        row = cols.index[k]
+        if is_measured(work, row) or may_scan(work.rows, row):
+            measure(work, row)
+            lower_implied, upper_implied = implies_bounds(work, row, col, cols.value[k])
+            no_lower |= lower_implied
+            no_upper |= upper_implied
+    return no_lower and no_upper
+
+
+@helper
+def _choose_pivot(work: Workspace, col: int) -> tuple[int, float]:
+    """The place of a safe pivot in the shortest row, or −1, and the direction in which that row locks."""
+    rows, cols = work.rows, work.cols
+    down_lock = only_lock(work, col, -1.0) if work.cost[col] >= 0 else -1
+    up_lock = only_lock(work, col, 1.0) if work.cost[col] <= 0 else -1
+    col_largest = largest_entry(cols, col)
+    best, best_length = -1, cols.size + 1
+    for k in span(cols, col):
+        row, size = cols.index[k], abs(cols.value[k])
+        tight = rows.lower[row] == rows.upper[row] or k in (down_lock, up_lock)
+        if tight and rows.length[row] < best_length and is_measured(work, row):
+            row_largest = work.largest[row]
+            if size >= max(PIVOT_THRESHOLD * min(row_largest, col_largest), LEAST_PIVOT * row_largest):
+                best, best_length = k, rows.length[row]
+    return best, -1.0 if best == down_lock else 1.0
+
+
+@helper
+def _fill_is_small(work: Workspace, row: int, col: int) -> bool:
+    rows, cols = work.rows, work.cols
+    changed = (rows.length[row] - 1) * (cols.length[col] - 1)
+    allowed = FILL_LIMIT + rows.length[row] + cols.length[col] - 1
+    if changed <= allowed:
+        return True
+    if changed > WORK_LIMIT:
+        return False
+    for in_col in span(cols, col):
+        for in_row in span(rows, row):
+            allowed -= find_entry(rows, cols, cols.index[in_col], rows.index[in_row]) < 0
+        if allowed < 0:
+            return False
+    return True

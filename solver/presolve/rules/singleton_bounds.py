@@ -1,0 +1,54 @@
+"""A row with one entry is a pair of bounds on its column."""
+
+from solver.compiled.kernel import kernel
+from solver.presolve.activity import set_col_bounds
+from solver.presolve.compiling import helper
+from solver.presolve.numerics import FEASIBLE, difference, divided
+from solver.presolve.steps import BOUNDS, Answer, push
+from solver.presolve.workspace import Workspace, drop_row, next_changed, raise_dual, refute
+
+
+@kernel
+def singleton_bounds(work: Workspace) -> None:
+    rows = work.rows
+    while next_changed(work, rows):
+        row = rows.current
+        if rows.length[row] == 1:
+            col, entry = rows.index[rows.start[row]], rows.value[rows.start[row]]
+            lower, upper = divided(rows.lower[row], rows.upper[row], entry)
+            if impose_bounds(work, row, col, entry, lower, upper):
+                drop_row(work, row)
+
+
+@helper
+def impose_bounds(work: Workspace, row: int, col: int, entry: float, lower: float, upper: float) -> bool:
+    """Give a column the bounds that a row implies; the caller must then remove the row.
+
+    When they conflict with the column's own, nothing changes and the result is false.
+    """
+    own_lower, own_upper = work.cols.lower[col], work.cols.upper[col]
+    above, below = difference(lower, own_upper), difference(own_lower, upper)
+    miss = max(above, below)
+    if miss * max(1.0, abs(entry)) > FEASIBLE:
+        refute(work, row, 1.0 if (above > 0) == (entry > 0) else -1.0, miss * abs(entry))
+        return False
+    raises = lower > own_lower and difference(lower, own_lower) > 0
+    lowers = upper < own_upper and difference(upper, own_upper) < 0
+    if raises or lowers:
+        lower = min(lower, own_upper) if raises else own_lower
+        upper = max(upper, own_lower) if lowers else own_upper
+        set_col_bounds(work, col, lower, upper)
+        push(work.steps, BOUNDS, row, col, entry, 1.0 if raises else 0.0, 1.0 if lowers else 0.0)
+    return True
+
+
+@helper
+def undo_bounds(work: Workspace, answer: Answer, step: int) -> None:
+    """A reduced cost that leans on a bound from the row belongs to the row.
+
+    The step's `lower` and `upper` are 1 for the bounds that came from the row.
+    """
+    steps = work.steps
+    d = answer.d[steps.partner[step]]
+    if (d > 0 and steps.lower[step]) or (d < 0 and steps.upper[step]):
+        raise_dual(work.rows, answer, steps.line[step], d / steps.value[step])

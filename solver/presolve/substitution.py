@@ -1,0 +1,85 @@
+"""Eliminate a free column with an equation: one step of Gaussian elimination, on the costs too.
+
+With the equation a·x = b and the pivot a_j, every other row r loses a_rj / a_j times the equation.
+The column's own bounds are forgotten, so the caller must know that they are implied.
+"""
+
+from solver.presolve.compiling import helper
+from solver.presolve.lines import (
+    append_entry,
+    delete_entry,
+    find_entry,
+    remove_line,
+    reserve,
+    span,
+    touch,
+)
+from solver.presolve.numerics import difference
+from solver.presolve.steps import SUBSTITUTION, Answer, push
+from solver.presolve.workspace import Workspace, activity_without, drop_row, reduced_cost, shift_row
+
+
+@helper
+def substitute_in_cost(work: Workspace, row: int, col: int, pivot: float) -> None:
+    """Spread a column's cost over the other columns of an equation. Its own stays, for the undo."""
+    rows = work.rows
+    factor = work.cost[col] / pivot
+    work.offset += factor * rows.lower[row]
+    for k in span(rows, row):
+        if rows.index[k] != col:
+            work.cost[rows.index[k]] = difference(work.cost[rows.index[k]], factor * rows.value[k])
+
+
+@helper
+def remove_pivot(work: Workspace, row: int, col: int, pivot: float) -> None:
+    """Remove an equation and a column. For a singleton column, that is the whole substitution."""
+    substitute_in_cost(work, row, col, pivot)
+    drop_row(work, row)
+    remove_line(work.cols, work.rows, col)
+    push(work.steps, SUBSTITUTION, col, row, pivot, 0.0, 0.0)
+
+
+@helper
+def reserve_fill(work: Workspace, row: int, col: int) -> bool:
+    """Make room for all that a substitution can add. Every line also loses one entry, in the pivot's line."""
+    rows, cols = work.rows, work.cols
+    for k in span(cols, col):
+        if cols.index[k] != row and not reserve(rows, cols, cols.index[k], rows.length[row] - 2):
+            return False
+    for k in span(rows, row):
+        if rows.index[k] != col and not reserve(cols, rows, rows.index[k], cols.length[col] - 2):
+            return False
+    return True
+
+
+@helper
+def eliminate(work: Workspace, row: int, col: int, pivot: float) -> None:
+    """Complete a substitution in the other rows, after `reserve_fill` and `remove_pivot`."""
+    rows, cols = work.rows, work.cols
+    for in_col in span(cols, col):
+        target, factor = cols.index[in_col], cols.value[in_col] / pivot
+        shift_row(rows, target, factor * rows.lower[row])
+        for in_row in span(rows, row):
+            other, change = rows.index[in_row], factor * rows.value[in_row]
+            if other == col:
+                continue
+            place = find_entry(rows, cols, target, other)
+            if place < 0:
+                append_entry(rows, cols, target, other, -change)
+                continue
+            twin, value = rows.twin[place], difference(rows.value[place], change)
+            rows.value[place] = cols.value[twin] = value
+            if value == 0:
+                delete_entry(rows, cols, target, place)
+                delete_entry(cols, rows, other, twin)
+                if cols.length[other] == 1:
+                    touch(rows, cols.index[cols.start[other]])
+
+
+@helper
+def undo_substitution(work: Workspace, answer: Answer, step: int) -> None:
+    """The equation gives x_j, and d_j = 0 gives its dual value. No other reduced cost changes."""
+    col, row, pivot = work.steps.line[step], work.steps.partner[step], work.steps.value[step]
+    rest = activity_without(work.rows, answer, row, col)
+    answer.x[col] = difference(answer.weight * work.rows.lower[row], rest) / pivot
+    answer.y[row] = reduced_cost(work, answer, col) / pivot

@@ -1,0 +1,90 @@
+"""The sparse factors B = L U, with rows and columns renumbered by pivot slot, and each stored both ways."""
+
+import numpy as np
+
+from solver.basis.dense_block import eliminate_dense_block
+from solver.basis.elimination import (
+    UNPIVOTED,
+    Elimination,
+    load_basis,
+    take_column_singletons,
+    take_row_singletons,
+)
+from solver.basis.markowitz import Nucleus, eliminate_while_sparse, load_nucleus
+from solver.basis.storage import Columns, Entries, Lines, sort_into
+from solver.basis.triangular import Workspace
+from solver.compiled.arrays import Floats, Ints, floats, ints
+from solver.compiled.clock import Deadline
+from solver.compiled.kernel import kernel
+from solver.compiled.record import Record
+
+
+class Factors(Record):
+    size: int
+    slots: int  # more than `size` once Forrest-Tomlin updates have added some
+    elimination: Elimination
+    nucleus: Nucleus
+    row_of_slot: Ints
+    position_of_slot: Ints
+    slot_of_position: Ints
+    lower_cols: Lines
+    lower_rows: Lines
+    upper_cols: Lines
+    upper_rows: Lines
+    lower_scale: Floats  # 1/diagonal
+    upper_scale: Floats
+    x: Workspace
+
+    def __init__(self, size: int, spare_slots: int, room: int, threshold: float) -> None:
+        most = size + spare_slots
+        self.size = size
+        self.elimination, self.nucleus = Elimination(size, room), Nucleus(size, room, threshold)
+        self.row_of_slot, self.position_of_slot, self.slot_of_position = ints(size), ints(most), ints(size)
+        self.lower_cols, self.lower_rows = Lines(size, room), Lines(size, room)
+        self.upper_cols, self.upper_rows = Lines(most, 2 * room), Lines(most, 6 * room)
+        self.lower_scale, self.upper_scale = floats(most, 1.0), floats(most)
+        self.x = Workspace(most)
+
+
+def factorize(lu: Factors, matrix: Columns, basic: Ints, deadline: Deadline) -> list[tuple[int, int]]:
+    """Factor the columns `basic` of the matrix.
+
+    If they are dependent there are no factors, and the result pairs each position that found no pivot with
+    a row that found none. Putting the logicals of those rows in those positions repairs the basis.
+    """
+    e = lu.elimination
+    load_basis(e, matrix, basic)
+    take_column_singletons(e, matrix, basic)
+    if e.pivots < e.size:
+        take_row_singletons(e, matrix, basic)
+    if e.pivots < e.size:
+        load_nucleus(e, lu.nucleus)
+        if eliminate_while_sparse(e, lu.nucleus, deadline):
+            eliminate_dense_block(e, lu.nucleus.cols, deadline)
+    if e.pivots < e.size:
+        positions, rows = np.flatnonzero(e.col_slot == UNPIVOTED), np.flatnonzero(e.row_slot == UNPIVOTED)
+        return list(zip(positions.tolist(), rows.tolist(), strict=True))
+    _assemble(lu)
+    return []
+
+
+@kernel
+def _store(e: Elimination, entries: Entries, cols: Lines, rows: Lines) -> None:
+    for k in range(entries.count):
+        entries.row[k] = e.row_slot[entries.row[k]]
+        entries.col[k] = e.col_slot[entries.col[k]]
+    sort_into(cols, e.size, entries, entries.col, entries.row, 0)
+    sort_into(rows, e.size, entries, entries.row, entries.col, 0)
+
+
+@kernel
+def _assemble(lu: Factors) -> None:
+    e = lu.elimination
+    for i in range(lu.size):
+        lu.row_of_slot[e.row_slot[i]] = i
+        lu.position_of_slot[e.col_slot[i]] = i
+        lu.slot_of_position[i] = e.col_slot[i]
+        lu.upper_scale[i] = 1.0 / e.pivot[i]
+    lu.slots = lu.size
+    _store(e, e.lower, lu.lower_cols, lu.lower_rows)
+    _store(e, e.upper, lu.upper_cols, lu.upper_rows)

@@ -1,0 +1,28 @@
+"""Refusing a dense inverse that would not fit, before it is allocated."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+MEGABYTE = 2**20
+
+
+def require_memory(matrices: int, size: int, limit_mb: float | None) -> None:
+    """Raise MemoryError unless so many size × size matrices fit."""
+    needed = 8 * matrices * size**2 / MEGABYTE
+    if limit_mb is None and needed < 64:  # asking the system takes longer than a small solve
+        return
+    allowed = min(_available_mb(), limit_mb or float("inf"))
+    if needed > allowed:
+        raise MemoryError(
+            f"a dense inverse of {size} rows needs {needed:,.0f} MB, and {allowed:,.0f} MB are available; "
+            "the updates pfi and forrest-tomlin are sparse"
+        )
+
+
+def _available_mb() -> float:
+    available = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):  # a container's own limit, if there is one
+        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return available / MEGABYTE

@@ -1,0 +1,136 @@
+"""Triangular solves whose cost follows the non-zeros of the result.
+
+The unknowns are numbered in pivot order, so a solve visits them upwards or downwards. Gilbert and Peierls
+(1988) find the ones that can be non-zero by a depth-first search. Here one bit per unknown marks them as
+they are reached, and 64 zeros are passed in one test: the same work is skipped, with no second pass over
+the matrix. When the result is expected to be dense, marking does not pay and every unknown is visited.
+"""
+
+import numpy as np
+
+from solver.basis.storage import Lines
+from solver.basis.vector import TINY, SparseVector
+from solver.compiled.arrays import Floats, Ints, Longs, floats
+from solver.compiled.bits import ONE, highest_bit, lowest_bit
+from solver.compiled.kernel import kernel
+from solver.compiled.record import Record
+
+
+class Workspace(Record):
+    """The vector being solved. Between solves it is all zero and unmarked."""
+
+    value: Floats
+    marks: Longs
+    dense: bool  # if so, the marks mean nothing
+
+    def __init__(self, size: int) -> None:
+        self.value, self.marks = floats(size), np.zeros(size // 64 + 1, np.int64)
+
+
+@kernel
+def mark(x: Workspace, k: int) -> None:
+    x.marks[k >> 6] |= ONE << (k & 63)
+
+
+@kernel
+def move_in(vector: SparseVector, slot_of: Ints, x: Workspace) -> None:
+    """Empty the vector into the workspace."""
+    for k in range(vector.count):
+        i = vector.index[k]
+        x.value[slot_of[i]] = vector.value[i]
+        mark(x, slot_of[i])
+        vector.value[i] = 0.0
+    vector.count = 0
+
+
+@kernel
+def subtract_line(x: Workspace, lines: Lines, k: int, factor: float) -> None:
+    for place in range(lines.start[k], lines.end[k]):
+        x.value[lines.index[place]] -= factor * lines.value[place]
+
+
+@kernel
+def subtract_and_mark_line(x: Workspace, lines: Lines, k: int, factor: float) -> None:
+    for place in range(lines.start[k], lines.end[k]):
+        i = lines.index[place]
+        x.value[i] -= factor * lines.value[place]
+        mark(x, i)
+
+
+@kernel
+def solve_upwards(lines: Lines, scale: Floats, x: Workspace, first: int, size: int) -> None:
+    """Solve in place. Line k reaches only above k, `scale` is 1/diagonal, and slots below `first` are solved."""
+    if x.dense:
+        for k in range(first, size):
+            value = x.value[k] * scale[k]
+            if abs(value) > TINY:
+                x.value[k] = value
+                subtract_line(x, lines, k, value)
+            else:
+                x.value[k] = 0.0
+        return
+    for word in range(first >> 6, (size + 63) >> 6):
+        pending = x.marks[word]
+        while pending:
+            bit = lowest_bit(pending)
+            k = 64 * word + bit
+            value = x.value[k] * scale[k]
+            if abs(value) > TINY:
+                x.value[k] = value
+                subtract_and_mark_line(x, lines, k, value)
+            else:
+                x.value[k] = 0.0
+            pending = x.marks[word] & (-2 * ONE << bit)
+
+
+@kernel
+def solve_downwards(
+    lines: Lines, scale: Floats, x: Workspace, size: int, name_of: Ints, result: SparseVector
+) -> None:
+    """Solve, and move unknown k to entry `name_of[k]` of the empty `result`. Line k reaches only below k."""
+    count = 0
+    if x.dense:
+        for k in range(size - 1, -1, -1):
+            value = x.value[k] * scale[k]
+            x.value[k] = 0.0
+            if abs(value) > TINY:
+                subtract_line(x, lines, k, value)
+                result.index[count] = name_of[k]
+                result.value[name_of[k]] = value
+                count += 1
+        for word in range(len(x.marks)):
+            x.marks[word] = 0
+    else:
+        for word in range((size - 1) >> 6, -1, -1):
+            while x.marks[word]:
+                bit = highest_bit(x.marks[word])
+                x.marks[word] ^= ONE << bit
+                k = 64 * word + bit
+                value = x.value[k] * scale[k]
+                x.value[k] = 0.0
+                if abs(value) > TINY:
+                    subtract_and_mark_line(x, lines, k, value)
+                    result.index[count] = name_of[k]
+                    result.value[name_of[k]] = value
+                    count += 1
+    result.count = count
+
+
+@kernel
+def copy_nonzeros(x: Workspace, size: int, index: Ints, value: Floats) -> int:
+    """Pack the non-zeros into two arrays with one place to spare, and return their number."""
+    count = 0
+    if x.dense:
+        for k in range(size):
+            index[count], value[count] = k, x.value[k]
+            count += x.value[k] != 0.0
+        return count
+    for word in range((size + 63) >> 6):
+        pending = x.marks[word]
+        while pending:
+            bit = lowest_bit(pending)
+            pending ^= ONE << bit
+            k = 64 * word + bit
+            index[count], value[count] = k, x.value[k]
+            count += x.value[k] != 0.0
+    return count

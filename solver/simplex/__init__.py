@@ -1,0 +1,5 @@
+"""The simplex method: one bounded-variable form (`state.py`), one primal loop and one dual loop.
+
+Compiled code pivots until something needs attention, and returns the reason. Python then refactors, checks
+limits, logs, changes phase or confirms a verdict (`driver.py`).
+"""

@@ -1,0 +1,48 @@
+"""Keeping the primal simplex moving at a degenerate vertex, where steps have length zero.
+
+Widening the bounds of the basic variables by small random amounts splits the vertex into many close ones.
+It is done from the start if the options ask for it, and otherwise when the loop stalls or cycles.
+"""
+
+from solver.compiled.kernel import kernel
+from solver.compiled.record import Record
+from solver.simplex.state import State, is_fixed
+
+
+class Degeneracy(Record):
+    widening: float  # its relative size, or zero while it is off
+    run: int  # consecutive degenerate pivots
+    longest_run: int  # more than this is a stall
+    signature: int  # of the basis, relative to the start of the run
+    remembered: int
+
+
+@kernel
+def widen(s: State, j: int, size: float) -> None:
+    if not is_fixed(s, j):
+        s.lower[j] -= size * s.noise[j] * (1.0 + 0.01 * abs(s.lower[j]))
+        s.upper[j] += size * s.noise[j] * (1.0 + 0.01 * abs(s.upper[j]))
+
+
+@kernel
+def widen_basic(s: State, size: float) -> None:
+    for position in range(s.rows):
+        widen(s, s.basic[position] + 0, size)
+
+
+@kernel
+def note_pivot(s: State, watch: Degeneracy, entering: int, leaving_variable: int, step: float) -> None:
+    """Count degenerate pivots. A cycle shows as a signature met again (Brent's method)."""
+    if step > 1e-3 * s.primal_tolerance:
+        watch.run = watch.signature = watch.remembered = 0
+        return
+    s.counters.degenerate_pivots += 1
+    watch.run += 1
+    watch.signature += int(2.0**48 * (s.noise[entering] - 1.0)) - int(2.0**48 * (s.noise[leaving_variable] - 1.0))
+    if watch.signature == watch.remembered:
+        s.counters.guard_cycling += 1
+        watch.run = watch.longest_run + 1
+    elif watch.run > watch.longest_run:
+        s.counters.guard_stalling += 1
+    elif watch.run & (watch.run - 1) == 0:
+        watch.remembered = watch.signature

@@ -1,0 +1,120 @@
+"""What the primal and dual loops share between pivots: factorising, limits, the log, and the drift guard."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from solver.basis.storage import OutOfRoom
+from solver.compiled.arrays import Floats
+from solver.compiled.clock import working_time
+from solver.options import Options
+from solver.result import Progress
+from solver.simplex.solution import dual_infeasibility, primal_infeasibility, solve_error
+from solver.simplex.state import FINISH_UPDATE, GO_ON, INACCURATE, PAUSE, REFACTOR, State, all_values, exchange
+
+DRIFT_CHECK = 50  # pivots between checks of a dense inverse
+DRIFT_SAMPLE = 10
+DRIFT_LIMIT = 1e-9
+LOG_SECONDS = 0.5
+
+
+class OutOfIterations(Exception):
+    pass
+
+
+class NumericalTrouble(Exception):
+    pass
+
+
+class Driver:
+    def __init__(self, state: State, options: Options, started: float, drift: list[tuple[int, float]]) -> None:
+        self.state, self.options, self.started, self.drift = state, options, started, drift
+        self.phase = ""
+        self.logged_at = started
+        self.factored_at = -1  # the iteration
+        self.farkas: Floats | None = None
+        self.ray: Floats | None = None
+
+    @contextmanager
+    def in_phase(self, phase: str) -> Iterator[None]:
+        s, self.phase, before = self.state, phase, self.state.iterations
+        try:
+            yield
+        finally:
+            if phase.endswith(" I"):
+                s.counters.phase_one_iterations += s.iterations - before
+        self._log()
+
+    def factor(self) -> None:
+        """Factor the basis, replacing dependent columns by logicals."""
+        s = self.state
+        while repairs := s.basis.factor():
+            s.counters.guard_singular_basis += 1
+            if s.counters.guard_singular_basis > 100:
+                raise NumericalTrouble("the basis kept becoming singular")
+            s.basis.prefer_stability()
+            for position, row in repairs:
+                j, x = s.basic[position], s.x_basic[position]
+                exchange(s, s.cols + row, position, bool(s.upper[j] - x < x - s.lower[j]))
+        elimination = s.basis.lu.elimination
+        s.counters.refactorizations += 1
+        s.counters.factor_nonzeros += elimination.lower.count + elimination.upper.count + s.rows
+        self.factored_at = s.iterations
+
+    def confirm(self, reason: int) -> bool:
+        """Whether `reason` is a verdict reached on a fresh factorisation. If not, factor afresh."""
+        s = self.state
+        if reason > PAUSE and self.factored_at == s.iterations:
+            return True
+        if reason == INACCURATE:
+            s.counters.guard_drift += 1
+            if s.basis.updates < 10:
+                s.basis.prefer_stability()
+        self.factor()
+        return False
+
+    def pivot(self, iterate: Callable[[State, Any], int], loop: Any) -> int:
+        """Run a compiled loop until it has a verdict, stalls, or needs a new factorisation."""
+        s, limit = self.state, self.options.iteration_limit
+        if self.options.log and working_time() - self.logged_at > LOG_SECONDS:
+            self._log()
+        s.pause_at = self._next_pause()
+        while True:
+            try:
+                reason = iterate(s, loop)
+            except OutOfRoom:
+                s.basis.enlarge()
+                return REFACTOR
+            if reason == FINISH_UPDATE:
+                reason = s.basis.finish_update(s.column, s.leaving_position)
+            elif reason == PAUSE:
+                if limit is not None and s.iterations >= limit:
+                    raise OutOfIterations
+                reason = self._pause()
+            if reason != GO_ON:
+                return reason
+
+    def _next_pause(self) -> int:
+        s, limit = self.state, self.options.iteration_limit
+        every = DRIFT_SAMPLE if self.options.measure_drift else DRIFT_CHECK if s.basis.is_dense else 2**40
+        pause = s.iterations + every - (s.iterations - self.factored_at) % every
+        return pause if limit is None else min(pause, limit)
+
+    def _pause(self) -> int:
+        """Sparse factors are renewed often. A dense inverse is kept until it is seen to drift."""
+        s = self.state
+        error = solve_error(s)
+        if self.options.measure_drift:
+            self.drift.append((s.basis.updates, error))
+        if self.options.log and working_time() - self.logged_at > LOG_SECONDS:
+            self._log()
+        s.pause_at = self._next_pause()
+        is_check = s.basis.is_dense and (s.iterations - self.factored_at) % DRIFT_CHECK == 0
+        return INACCURATE if is_check and not error < DRIFT_LIMIT else GO_ON
+
+    def _log(self) -> None:
+        if self.options.log:
+            s, self.logged_at = self.state, working_time()
+            objective = float(s.true_cost @ all_values(s))
+            violations = primal_infeasibility(s), dual_infeasibility(s)
+            self.options.log(Progress(s.iterations, self.phase, objective, *violations, self.logged_at - self.started))

@@ -1,0 +1,133 @@
+"""The dual simplex from start to verdict: perturbation, phase I and phase II."""
+
+import numpy as np
+
+from solver.compiled.kernel import kernel
+from solver.simplex.driver import Driver
+from solver.simplex.dual import Dual, iterate
+from solver.simplex.dual_pricing import rank_all
+from solver.simplex.solution import (
+    compute_duals,
+    compute_reduced_costs,
+    compute_x_basic,
+    dual_infeasibility,
+    dual_violation,
+    primal_infeasibility,
+)
+from solver.simplex.state import (
+    INFEASIBLE,
+    NONBASIC,
+    OPTIMAL,
+    STALLED,
+    State,
+    is_fixed,
+    is_free,
+    restore_bounds,
+    set_nonbasic,
+)
+
+PERTURBATION = 5e-7
+
+
+def run_dual(driver: Driver) -> int | None:
+    """OPTIMAL or INFEASIBLE; or None if the primal simplex has to finish from here.
+
+    Costs are shifted wherever the basis is not dual feasible, so phase II always runs. If the problem is
+    unbounded, that yields the feasible basis from which the primal finds the ray.
+    """
+    s, dual = driver.state, Dual(driver.state)
+    if driver.options.perturb:
+        _perturb_costs(s)
+    _compute_dual_values(s)
+    if _needs_phase_one(s):
+        _box_for_phase_one(s)
+        with driver.in_phase("dual I"):
+            _optimize(driver, dual)
+        restore_bounds(s)
+    with driver.in_phase("dual II"):
+        verdict = _optimize(driver, dual)
+    s.cost[:] = s.true_cost
+    if verdict == INFEASIBLE:
+        driver.farkas = dual.sign * s.inverse_row.value
+        return INFEASIBLE
+    _compute_dual_values(s)
+    is_optimal = dual_infeasibility(s) <= s.dual_tolerance and primal_infeasibility(s) <= s.primal_tolerance
+    return OPTIMAL if is_optimal else None
+
+
+def _compute_dual_values(s: State) -> None:
+    compute_duals(s)
+    compute_reduced_costs(s, 0, s.variables)
+
+
+def _optimize(driver: Driver, dual: Dual) -> int:
+    s = driver.state
+    while True:
+        _compute_dual_values(s)
+        dual.breakpoints.has_free = _make_dual_feasible(s)
+        compute_x_basic(s)
+        rank_all(s, dual.pricing)
+        reason = driver.pivot(iterate, dual)
+        if reason == STALLED:
+            s.counters.guard_stalling += 1
+            dual.degenerate_run = 0
+            _perturb_costs(s)
+        elif driver.confirm(reason):
+            return reason
+
+
+@kernel
+def _perturb_costs(s: State) -> None:
+    """Break ties in the ratio test, moving each cost the way that helps dual feasibility."""
+    largest = 0.0
+    for j in range(s.cols):
+        largest = max(largest, abs(s.true_cost[j]))
+    base = PERTURBATION * (largest**0.25 if largest > 100.0 else max(largest, 1.0))
+    for j in range(s.variables):
+        if is_fixed(s, j) or is_free(s, j):
+            continue
+        if s.position[j] == NONBASIC and (s.lower[j] == -np.inf or s.upper[j] == np.inf):
+            direction = s.move[j]
+        elif s.lower[j] > -np.inf and s.upper[j] < np.inf:
+            direction = 1.0 if s.cost[j] >= 0.0 else -1.0
+        else:
+            continue
+        s.cost[j] += direction * base * s.noise[j] * (1.0 + abs(s.true_cost[j]))
+
+
+@kernel
+def _needs_phase_one(s: State) -> bool:
+    for j in range(s.variables):
+        if dual_violation(s, j) > s.dual_tolerance and s.upper[j] - s.lower[j] == np.inf:
+            return True
+    return False
+
+
+@kernel
+def _box_for_phase_one(s: State) -> None:
+    """Fourer's subproblem. Finite bounds become 0 and infinite ones ±1, so every basis is dual feasible,
+    and the optimum minimises the true problem's dual infeasibility. Free variables get a wider box, which
+    draws them into the basis."""
+    for j in range(s.variables):
+        reach = 1000.0 if is_free(s, j) else 1.0
+        s.lower[j] = -reach if s.lower[j] == -np.inf else 0.0
+        s.upper[j] = reach if s.upper[j] == np.inf else 0.0
+        if s.position[j] == NONBASIC:
+            set_nonbasic(s, j, s.reduced[j] < 0.0)
+
+
+@kernel
+def _make_dual_feasible(s: State) -> bool:
+    """Flip each offending variable if it has two bounds, else shift its cost. Returns whether any is free."""
+    has_free = False
+    for j in range(s.variables):
+        has_free |= s.position[j] == NONBASIC and is_free(s, j)
+        if dual_violation(s, j) <= s.dual_tolerance:
+            continue
+        if s.upper[j] - s.lower[j] < np.inf:
+            set_nonbasic(s, j, s.move[j] > 0.0)
+        else:
+            wanted = s.move[j] * s.noise[j] * s.dual_tolerance
+            s.cost[j] += wanted - s.reduced[j]
+            s.reduced[j] = wanted
+    return has_free

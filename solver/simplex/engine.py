@@ -1,0 +1,91 @@
+"""The simplex as the pipeline sees it: a model goes in, and verdicts with their proofs come out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.compiled.clock import Deadline, timed
+from solver.model import Model, matrix_of
+from solver.options import Options
+from solver.result import Result, Status
+from solver.simplex.crash import crash
+from solver.simplex.driver import Driver
+from solver.simplex.dual_phases import run_dual
+from solver.simplex.lprref import lprref
+from solver.simplex.primal_phases import run_primal
+from solver.simplex.state import INFEASIBLE, UNBOUNDED, Counters, State, adopt_basis, all_values, restore_bounds
+
+
+class Engine:
+    """Adds its iterations, times and drift to `tally` as it goes, so that they survive a limit."""
+
+    def __init__(
+        self, model: Model, options: Options, counters: Counters, deadline: Deadline, tally: Result, started: float
+    ) -> None:
+        self.options, self.tally, self.is_warm = options, tally, False
+        self.use_dual = options.algorithm == "dual" or (options.algorithm == "auto" and _suits_dual(model))
+        with timed(tally.timings, "simplex"):
+            s = self.state = State(model, options, counters, deadline)
+            s.primal_tolerance = s.dual_tolerance = _tolerance(model, options)
+            s.iterations = tally.iterations
+            self.driver = Driver(s, options, started, tally.drift)
+        if not self.use_dual and options.start != "slack":
+            with timed(tally.timings, "lprref" if options.start == "lprref" else "simplex"):
+                (lprref if options.start == "lprref" else crash)(s)
+
+    def run(self) -> Result:
+        """Solve, or after `tighten` go on from the last basis. The result is in the model's terms."""
+        s = self.state
+        try:
+            with timed(self.tally.timings, "simplex"):
+                return self._result(self._reach_verdict())
+        finally:
+            self.tally.iterations = s.iterations
+            self.tally.timings["update"] += s.basis.update_seconds
+            s.basis.update_seconds = 0.0
+
+    def tighten(self) -> None:
+        s = self.state
+        s.primal_tolerance = s.dual_tolerance = max(1e-12, s.primal_tolerance / 100)
+        s.basis.prefer_stability()
+
+    def _reach_verdict(self) -> int:
+        s, driver, options = self.state, self.driver, self.options
+        if self.is_warm:
+            restore_bounds(s)
+            driver.options = options = replace(options, perturb=False, phase_one="composite")
+        else:
+            adopt_basis(s)
+        self.is_warm, driver.ray = True, None
+        driver.factor()
+        if not self.use_dual:
+            return run_primal(driver, options)
+        if (verdict := run_dual(driver)) is not None:
+            return verdict
+        return run_primal(driver, _CLEAN_UP)
+
+    def _result(self, verdict: int) -> Result:
+        s = self.state
+        if verdict == INFEASIBLE:
+            return Result(Status.infeasible, farkas=self.driver.farkas)
+        x = all_values(s)[: s.cols]
+        if verdict == UNBOUNDED:
+            return Result(Status.unbounded, x=x, ray=self.driver.ray)
+        duals = s.duals.copy()
+        duals[s.position[s.cols : s.variables] >= 0] = 0.0  # exactly, where the logical is basic
+        return Result(Status.optimal, x=x, row_duals=duals)
+
+
+# After the dual simplex only a few pivots remain, which would not repay exact edge weights.
+_CLEAN_UP = Options(pricing="devex", perturb=False)
+
+
+def _suits_dual(model: Model) -> bool:
+    return True
+
+
+def _tolerance(model: Model, options: Options) -> float:
+    if not isinstance(options.tolerance, str):
+        return options.tolerance
+    norm = abs(matrix_of(model)).sum(axis=1).max(initial=1.0)
+    return float(max(model.rows, model.cols, 1) * np.finfo(float).eps * norm)

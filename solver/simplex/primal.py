@@ -1,0 +1,197 @@
+"""One iteration of the primal simplex. Every primal method, the thesis's among them, runs this loop."""
+
+import numpy as np
+
+from solver.basis.interface import row_of_inverse, update
+from solver.basis.vector import largest_magnitude
+from solver.compiled.clock import checkpoint
+from solver.compiled.kernel import kernel
+from solver.compiled.record import Record
+from solver.options import Options
+from solver.simplex import composite, primal_ratio
+from solver.simplex.composite import Composite
+from solver.simplex.degeneracy import Degeneracy, note_pivot, widen
+from solver.simplex.pivot_row import compute_row
+from solver.simplex.primal_pricing import DEVEX, Pricing, choose_entering, rank, rank_row, update_weights
+from solver.simplex.solution import (
+    compute_column,
+    compute_duals,
+    compute_x_basic,
+    update_reduced_costs,
+    update_x_basic,
+)
+from solver.simplex.state import (
+    FEASIBLE,
+    GO_ON,
+    INACCURATE,
+    NONBASIC,
+    OPTIMAL,
+    PAUSE,
+    STALLED,
+    UNBOUNDED,
+    State,
+    exchange,
+    is_fixed,
+    set_nonbasic,
+)
+
+TO_OPTIMUM, UNTIL_ARTIFICIAL_LEAVES, UNTIL_NO_VIOLATIONS = range(3)
+SMALL_PIVOT = 1e-5  # relative to the largest entry of its column
+TINY_PIVOT = 1e-8
+
+
+class Primal(Record):
+    goal: int
+    recompute: bool
+    use_harris: bool
+    accept_tiny_pivot: bool
+    rejections: int
+    pricing: Pricing
+    composite: Composite
+    degeneracy: Degeneracy
+    entering: int
+    direction: float
+
+    def __init__(self, s: State, options: Options) -> None:
+        self.recompute, self.use_harris = options.recompute, options.ratio_test == "harris"
+        self.pricing, self.composite = Pricing(s, options.pricing), Composite(s.rows)
+        self.degeneracy = Degeneracy(longest_run=100 + s.rows // 4)
+
+
+@kernel
+def iterate(s: State, primal: Primal) -> int:
+    """Pivot until there is a reason to stop, and return it."""
+    reason = GO_ON
+    while reason == GO_ON:
+        checkpoint(s.deadline)
+        _bring_up_to_date(s, primal)
+        if _has_become_feasible(s, primal):
+            return FEASIBLE
+        if primal.degeneracy.run > primal.degeneracy.longest_run:
+            return STALLED
+        entering = choose_entering(s, primal.pricing, primal.recompute)
+        if entering < 0:
+            return OPTIMAL
+        if s.iterations >= s.pause_at:
+            return PAUSE
+        primal.entering, primal.direction = entering, 1.0 if s.reduced[entering] < 0.0 else -1.0
+        compute_column(s, entering)
+        leaving, step, at_upper = _choose_leaving(s, primal)
+
+        if step == np.inf and primal.goal != UNTIL_NO_VIOLATIONS:
+            return UNBOUNDED
+        if step == np.inf or (leaving >= 0 and _is_tiny(s, primal, leaving)):
+            if s.basis.updates > 0:
+                return INACCURATE
+            _reject(s, primal, entering)
+        elif leaving < 0:
+            _flip(s, primal, entering, step)
+        else:
+            reason = _pivot(s, primal, entering, leaving, step, at_upper)
+    return reason
+
+
+@kernel
+def _bring_up_to_date(s: State, primal: Primal) -> None:
+    """The thesis recomputes x_B and the duals from B⁻¹ at every iteration."""
+    is_composite = primal.goal == UNTIL_NO_VIOLATIONS
+    if primal.recompute:
+        compute_x_basic(s)
+        if is_composite:
+            composite.classify_all(s, primal.composite)
+        compute_duals(s)
+    elif is_composite and composite.reclassify(s, primal.composite):
+        rank_row(s, primal.pricing)
+
+
+@kernel
+def _has_become_feasible(s: State, primal: Primal) -> bool:
+    if primal.goal == UNTIL_ARTIFICIAL_LEAVES:
+        return s.position[s.variables] == NONBASIC
+    return primal.goal == UNTIL_NO_VIOLATIONS and primal.composite.violations == 0
+
+
+@kernel
+def _choose_leaving(s: State, primal: Primal) -> tuple[int, float, bool]:
+    """The leaving position, or −1 if none stops the step; the step; and whether it leaves at its upper bound."""
+    entering, direction = primal.entering, primal.direction
+    if primal.use_harris:
+        leaving, step = primal_ratio.harris(s, direction)
+    else:
+        leaving, step = primal_ratio.textbook(s, direction)
+        if leaving >= 0 and abs(s.column.value[leaving]) < SMALL_PIVOT * max(1.0, largest_magnitude(s.column)):
+            s.counters.guard_tiny_pivot += 1
+            leaving, step = primal_ratio.harris(s, direction)
+    span = s.upper[entering] - s.lower[entering]
+    if span <= step:
+        leaving, step = -1, span
+    if primal.goal == UNTIL_NO_VIOLATIONS:
+        turning, turning_step = composite.turning_point(s, primal.composite, direction, abs(s.reduced[entering]), step)
+        if turning >= 0:
+            return turning, turning_step, s.cost[s.basic[turning]] > 0.0
+    return leaving, step, leaving >= 0 and direction * s.column.value[leaving] < 0.0
+
+
+@kernel
+def _is_tiny(s: State, primal: Primal, leaving: int) -> bool:
+    pivot = abs(s.column.value[leaving])
+    return not primal.accept_tiny_pivot and pivot < TINY_PIVOT * max(10.0, largest_magnitude(s.column))
+
+
+@kernel
+def _reject(s: State, primal: Primal, entering: int) -> None:
+    s.counters.guard_tiny_pivot += 1
+    primal.rejections += 1
+    primal.pricing.rejected[entering] = True
+    rank(s, primal.pricing, entering)
+
+
+@kernel
+def _flip(s: State, primal: Primal, entering: int, step: float) -> None:
+    """The entering variable reaches its own other bound first, and the basis stays."""
+    update_x_basic(s, s.column, primal.direction * step)
+    set_nonbasic(s, entering, primal.direction > 0.0)
+    rank(s, primal.pricing, entering)
+    s.counters.bound_flips += 1
+    s.iterations += 1
+
+
+@kernel
+def _shift_bound(s: State, position: int, at_upper: bool) -> None:
+    """Let a variable that is already at or past its bound leave where it is, rather than step backwards."""
+    j = s.basic[position] + 0
+    if at_upper or is_fixed(s, j):
+        s.upper[j] = s.x_basic[position]
+    if not at_upper or is_fixed(s, j):
+        s.lower[j] = s.x_basic[position]
+
+
+@kernel
+def _pivot(s: State, primal: Primal, entering: int, leaving: int, step: float, at_upper: bool) -> int:
+    pricing, pivot, leaving_variable = primal.pricing, s.column.value[leaving], s.basic[leaving] + 0
+    if not primal.recompute or pricing.rule >= DEVEX:
+        row_of_inverse(s.basis, leaving, s.inverse_row)
+        compute_row(s.row, s.inverse_row)
+        update_weights(s, pricing, entering, leaving)
+    if step == 0.0:
+        _shift_bound(s, leaving, at_upper)
+    if primal.degeneracy.widening > 0.0 and s.lower[entering] == s.true_lower[entering]:
+        widen(s, entering, primal.degeneracy.widening)
+
+    dual_step = s.reduced[entering] / pivot
+    update_x_basic(s, s.column, primal.direction * step)
+    s.x_basic[leaving] = s.value[entering] + primal.direction * step
+    exchange(s, entering, leaving, at_upper)
+    if not primal.recompute:
+        update_reduced_costs(s, dual_step)
+        s.reduced[entering], s.reduced[leaving_variable] = 0.0, -dual_step
+        if primal.goal == UNTIL_NO_VIOLATIONS:
+            composite.forget_cost(s, primal.composite, leaving_variable)
+        rank_row(s, pricing)
+        rank(s, pricing, entering)
+        rank(s, pricing, leaving_variable)
+
+    note_pivot(s, primal.degeneracy, entering, leaving_variable, step)
+    primal.accept_tiny_pivot = False
+    s.iterations += 1
+    return update(s.basis, s.column, leaving)

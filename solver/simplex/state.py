@@ -1,0 +1,182 @@
+"""The problem in computational form, and the current basic solution.
+
+Each row i gets a *logical* variable, minus its activity, so that the constraints are [A I] z = 0 and
+lower ≤ z ≤ upper. Variables are numbered: the columns of A, the logicals, then one artificial for the
+thesis's phase I. With duals y, variable j has reduced cost dⱼ = costⱼ − aⱼ·y.
+
+`cost`, `lower` and `upper` are what the loops work with. Phase I, perturbation and shifting change them;
+a verdict stands only once they are back at their true values.
+"""
+
+import numpy as np
+
+from solver.basis.interface import Basis
+from solver.basis.storage import Columns
+from solver.basis.vector import SparseVector
+from solver.compiled.arrays import Floats, Ints, floats, ints
+from solver.compiled.clock import Deadline
+from solver.compiled.kernel import kernel
+from solver.compiled.record import Record
+from solver.model import Model
+from solver.options import Options
+from solver.simplex.pivot_row import PivotRow, enter_basis, leave_basis
+
+NONBASIC = -1
+
+# Why a loop returned. The first four are the answers of `basis.interface.update`.
+GO_ON, REFACTOR, INACCURATE, FINISH_UPDATE, PAUSE, OPTIMAL, UNBOUNDED, INFEASIBLE, FEASIBLE, STALLED = range(10)
+
+
+class Counters(Record):
+    phase_one_iterations: int
+    bound_flips: int
+    degenerate_pivots: int
+    refactorizations: int
+    factor_nonzeros: int  # summed over the factorisations
+    slacks_added: int
+    dependent_rows: int
+    guard_cycling: int
+    guard_stalling: int
+    guard_tiny_pivot: int
+    guard_drift: int
+    guard_singular_basis: int
+    guard_clean_up: int
+
+
+class State(Record):
+    rows: int
+    cols: int
+    variables: int  # without the artificial, whose number this is
+    matrix: Columns
+    true_cost: Floats
+    true_lower: Floats
+    true_upper: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+
+    basis: Basis
+    basic: Ints  # the variable in each position
+    position: Ints  # of each variable, or NONBASIC
+    value: Floats  # of each nonbasic variable
+    move: Floats  # where it may go: +1 up from its lower bound, −1 down; 0 if basic, fixed or free
+    x_basic: Floats  # by position, as are these two:
+    basic_lower: Floats
+    basic_upper: Floats
+    duals: Floats
+    reduced: Floats
+
+    column: SparseVector  # B⁻¹·(entering column)
+    inverse_row: SparseVector  # the leaving position's row of B⁻¹
+    row: PivotRow  # that row times the nonbasic columns
+    scratch: SparseVector
+    leaving_position: int
+
+    primal_tolerance: float
+    dual_tolerance: float
+    noise: Floats  # a fixed random number in [1, 2) for each variable
+    iterations: int
+    pause_at: int
+    counters: Counters
+    deadline: Deadline
+
+    def __init__(self, model: Model, options: Options, counters: Counters, deadline: Deadline) -> None:
+        m, n = self.rows, self.cols = model.rows, model.cols
+        self.variables, self.counters, self.deadline = n + m, counters, deadline
+        self.matrix = _with_logicals(model)
+        self.true_cost = np.concatenate((model.cost, floats(m + 1)))
+        self.true_lower = np.concatenate((model.col_lower, -model.row_upper, [0.0]))
+        self.true_upper = np.concatenate((model.col_upper, -model.row_lower, [0.0]))
+        self.cost, self.lower, self.upper = self.true_cost.copy(), self.true_lower.copy(), self.true_upper.copy()
+
+        self.basic, self.position = np.arange(n, n + m, dtype=np.int32), ints(n + m + 1)
+        self.basis = Basis(self.matrix, self.basic, options, deadline)
+        self.value, self.move, self.reduced = floats(n + m + 1), floats(n + m + 1), floats(n + m + 1)
+        self.x_basic, self.basic_lower, self.basic_upper, self.duals = (floats(m) for _ in range(4))
+        self.column, self.inverse_row, self.scratch = SparseVector(m), SparseVector(m), SparseVector(m, 1.0)
+        self.row = PivotRow(self.matrix, m, n + m)
+        self.noise = 1.0 + np.random.Generator(np.random.PCG64(_SEED)).random(n + m + 1)
+
+
+_SEED = np.random.SeedSequence(2005)
+
+
+def _with_logicals(model: Model) -> Columns:
+    """[A I], and an empty last column with room for the artificial."""
+    rows = np.arange(model.rows, dtype=np.int32)
+    end = model.start[-1]
+    return Columns(
+        start=np.concatenate((model.start, end + 1 + rows, [end + model.rows]), dtype=np.int32),
+        index=np.concatenate((model.index[:end], rows, rows)),
+        value=np.concatenate((model.value[:end], floats(2 * model.rows, 1.0))),
+    )
+
+
+@kernel
+def is_fixed(s: State, j: int) -> bool:
+    return s.true_lower[j] == s.true_upper[j]
+
+
+@kernel
+def is_free(s: State, j: int) -> bool:
+    return s.lower[j] == -np.inf and s.upper[j] == np.inf
+
+
+@kernel
+def set_nonbasic(s: State, j: int, prefer_upper: bool) -> None:
+    """Put a variable at the preferred bound, or at the only one that it has, or else at zero."""
+    s.position[j] = NONBASIC
+    if s.upper[j] < np.inf and (prefer_upper or s.lower[j] == -np.inf):
+        s.value[j], s.move[j] = s.upper[j], -1.0
+    elif s.lower[j] > -np.inf:
+        s.value[j], s.move[j] = s.lower[j], 1.0
+    else:
+        s.value[j], s.move[j] = 0.0, 0.0
+    if s.lower[j] == s.upper[j] or is_fixed(s, j):
+        s.move[j] = 0.0
+
+
+@kernel
+def set_basic(s: State, j: int, position: int) -> None:
+    s.basic[position], s.position[j] = j, position
+    s.basic_lower[position], s.basic_upper[position] = s.lower[j], s.upper[j]
+    s.value[j] = s.move[j] = s.reduced[j] = 0.0
+
+
+@kernel
+def exchange(s: State, entering: int, position: int, leaves_at_upper: bool) -> None:
+    """The book-keeping of a pivot."""
+    leaving = s.basic[position] + 0
+    set_nonbasic(s, leaving, leaves_at_upper)
+    set_basic(s, entering, position)
+    s.leaving_position = position
+    if not is_fixed(s, entering):
+        enter_basis(s.row, entering)
+    if not is_fixed(s, leaving):
+        leave_basis(s.row, leaving)
+
+
+@kernel
+def adopt_basis(s: State) -> None:
+    """Start from the variables in `basic`, with every other at its bound nearer to zero."""
+    for j in range(s.variables + 1):
+        set_nonbasic(s, j, abs(s.upper[j]) < abs(s.lower[j]))
+    for position in range(s.rows):
+        set_basic(s, s.basic[position] + 0, position)
+    for j in range(s.variables):
+        if s.position[j] == NONBASIC and not is_fixed(s, j):
+            leave_basis(s.row, j)
+
+
+@kernel
+def restore_bounds(s: State) -> None:
+    for j in range(s.variables):
+        s.lower[j], s.upper[j] = s.true_lower[j], s.true_upper[j]
+        if s.position[j] == NONBASIC:
+            set_nonbasic(s, j, s.move[j] < 0.0)
+
+
+def all_values(s: State) -> Floats:
+    values = s.value.copy()
+    values[s.basic] = s.x_basic
+    return values

@@ -83,7 +83,7 @@ def take_column_singletons(e: Elimination, matrix: Columns, basic: Ints) -> None
         col = e.stack[waiting]
         if e.remaining[col] == 0:
             continue
-        k = matrix.start[basic[col]] + 0
+        k = matrix.start[basic[col]]
         while e.row_slot[matrix.index[k]] != UNPIVOTED:
             k += 1
         if abs(matrix.value[k]) <= SINGULAR:
@@ -113,7 +113,7 @@ def take_row_singletons(e: Elimination, matrix: Columns, basic: Ints) -> None:
         row = e.stack[waiting]
         if e.remaining[row] == 0:
             continue
-        place = e.rows.start[row] + 0
+        place = e.rows.start[row]
         while e.col_slot[e.rows.index[place]] != UNPIVOTED:
             place += 1
         col, pivot = e.rows.index[place], e.rows.value[place]

@@ -117,7 +117,7 @@ def append(lines: Lines, line: int, index: int, value: float) -> None:
 @kernel
 def find(lines: Lines, line: int, index: int) -> int:
     """The place in the pool of an entry that the line is known to have."""
-    place = lines.start[line] + 0
+    place = lines.start[line]
     while lines.index[place] != index:
         place += 1
     return place

@@ -41,9 +41,19 @@ def _compile(function: Function, **flags: bool) -> Function:
     others = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.SourceKeyedLocator"
     try:
-        return decorate(function)
+        compiled = decorate(function)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = others
+    if not numba.config.DISABLE_JIT:
+        specialise = compiled.get_call_template
+        compiled.get_call_template = lambda kinds, named: specialise(tuple(map(_widened, kinds)), named)
+    return compiled
+
+
+def _widened(kind: Any) -> Any:
+    """Numba would compile a kernel again for each constant and each integer width that it is called with."""
+    kind = numba.types.unliteral(kind)
+    return numba.types.int64 if kind == numba.types.int32 else kind
 
 
 @cache

@@ -35,7 +35,7 @@ def classify(s: State, phase: Composite, position: int) -> float:
     s.basic_lower[position] = -np.inf if below else s.lower[j]
     s.basic_upper[position] = np.inf if above else s.upper[j]
     before, s.cost[j] = s.cost[j], -1.0 if below else 1.0 if above else 0.0
-    phase.violations += (s.cost[j] != 0.0) - (before != 0.0)
+    phase.violations += int(abs(s.cost[j]) - abs(before))
     return s.cost[j] - before
 
 
@@ -62,7 +62,7 @@ def reclassify(s: State, phase: Composite) -> bool:
     change = phase.cost_change
     clear(change)
     for k in range(s.column.count):
-        position = s.column.index[k] + 0
+        position = s.column.index[k]
         difference = classify(s, phase, position)
         if difference != 0.0:
             add(change, position, difference)
@@ -99,12 +99,12 @@ def turning_point(s: State, phase: Composite, direction: float, slope: float, lo
     winner, winning_step = -1, np.inf
     last, last_step = -1, np.inf
     while count:
-        trial, trial_step, passed = phase.position[count // 2] + 0, phase.step[count // 2], 0.0
+        trial, trial_step, passed = phase.position[count // 2], phase.step[count // 2], 0.0
         for k in range(count):
             size = abs(s.column.value[phase.position[k]])
             passed += size if phase.step[k] <= trial_step else 0.0
             if phase.step[k] == trial_step and size > abs(s.column.value[trial]):
-                trial = phase.position[k] + 0
+                trial = phase.position[k]
         turned = passed >= slope
         if turned:
             winner, winning_step = trial, trial_step

@@ -29,7 +29,7 @@ def _take_columns(s: State, order: Longs, touched: Bools) -> None:
     for j in order:
         row, size, largest = -1, 0.0, 0.0
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            i, entry = matrix.index[k] + 0, abs(matrix.value[k])
+            i, entry = matrix.index[k], abs(matrix.value[k])
             largest = max(largest, entry)
             if entry > size and not touched[i] and is_fixed(s, s.cols + i):
                 row, size = i, entry

@@ -27,7 +27,7 @@ def widen(s: State, j: int, size: float) -> None:
 @kernel
 def widen_basic(s: State, size: float) -> None:
     for position in range(s.rows):
-        widen(s, s.basic[position] + 0, size)
+        widen(s, s.basic[position], size)
 
 
 @kernel

@@ -62,7 +62,7 @@ def iterate(s: State, dual: Dual) -> int:
             return PAUSE
         if dual.degenerate_run > 200 + s.rows:
             return STALLED
-        entering, pivot = s.row.variable[entry] + 0, s.row.alpha[entry]
+        entering, pivot = s.row.variable[entry], s.row.alpha[entry]
         compute_column(s, entering)
 
         # The pivot has now been computed by row and by column. If they differ, trust neither.
@@ -103,7 +103,7 @@ def _flip_bounds(s: State, dual: Dual) -> None:
         return
     clear(change)
     for k in range(points.flips):
-        j = s.row.variable[points.entry[k]] + 0
+        j = s.row.variable[points.entry[k]]
         before = s.value[j]
         set_nonbasic(s, j, s.move[j] > 0.0)
         add_column(change, s.matrix, j, s.value[j] - before)

@@ -43,7 +43,7 @@ def rank_changed(s: State, pricing: DualPricing, change: SparseVector) -> None:
         rank_all(s, pricing)
     else:
         for k in range(change.count):
-            rank(s, pricing, change.index[k] + 0)
+            rank(s, pricing, change.index[k])
 
 
 @kernel

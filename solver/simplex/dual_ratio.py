@@ -33,7 +33,7 @@ def _collect(s: State, points: Breakpoints, sign: float, least_pivot: float) -> 
     row, count = s.row, 0
     for k in range(row.count):
         move = s.move[row.variable[k]]
-        if points.has_free and is_free(s, row.variable[k] + 0):
+        if points.has_free and is_free(s, row.variable[k]):
             move = 1.0 if sign * row.alpha[k] > 0.0 else -1.0
         size = sign * move * row.alpha[k]
         points.entry[count], points.size[count] = k, size
@@ -111,6 +111,6 @@ def choose_entering(s: State, points: Breakpoints, sign: float, violation: float
     while True:
         groups -= 1
         points.flips = points.group_end[groups - 1] if groups else 0
-        winner = _largest(points, points.flips, points.group_end[groups] + 0)
+        winner = _largest(points, points.flips, points.group_end[groups])
         if points.size[winner] >= good_pivot or groups == 0:
             return points.entry[winner]

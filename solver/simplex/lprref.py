@@ -73,7 +73,7 @@ def _eliminate(s: State, echelon: Echelon, equalities: int) -> None:
         checkpoint(s.deadline)
         row, size = -1, LEAST_PIVOT * max(1.0, _reduce(s, echelon, j))
         for k in range(column.count):
-            i = column.index[k] + 0
+            i = column.index[k]
             entry = abs(column.value[i])
             if s.basic[i] >= s.cols and (entry > size or (entry == size and i < row)):
                 row, size = i, entry
@@ -82,7 +82,7 @@ def _eliminate(s: State, echelon: Echelon, equalities: int) -> None:
         s.basic[row] = j
         open_line(echelon.multipliers, echelon.pivots, column.count)
         for k in range(column.count):
-            i = column.index[k] + 0
+            i = column.index[k]
             if s.basic[i] >= s.cols and abs(column.value[i]) > TINY:
                 append(echelon.multipliers, echelon.pivots, i, column.value[i] / column.value[row])
         echelon.pivot_row[echelon.pivots] = row

@@ -98,7 +98,7 @@ def compute_row(row: PivotRow, rho: SparseVector) -> None:
             for place in range(row.start[i], row.split[i]):
                 add(sums, row.index[place], factor * row.value[place])
         for k in range(sums.count):
-            j = sums.index[k] + 0
+            j = sums.index[k]
             alpha = sums.value[j]
             row.variable[count], row.alpha[count], sums.value[j] = j, alpha, 0.0
             count += abs(alpha) > TINY

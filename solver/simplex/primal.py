@@ -159,7 +159,7 @@ def _flip(s: State, primal: Primal, entering: int, step: float) -> None:
 @kernel
 def _shift_bound(s: State, position: int, at_upper: bool) -> None:
     """Let a variable that is already at or past its bound leave where it is, rather than step backwards."""
-    j = s.basic[position] + 0
+    j = s.basic[position]
     if at_upper or is_fixed(s, j):
         s.upper[j] = s.x_basic[position]
     if not at_upper or is_fixed(s, j):
@@ -168,7 +168,7 @@ def _shift_bound(s: State, position: int, at_upper: bool) -> None:
 
 @kernel
 def _pivot(s: State, primal: Primal, entering: int, leaving: int, step: float, at_upper: bool) -> int:
-    pricing, pivot, leaving_variable = primal.pricing, s.column.value[leaving], s.basic[leaving] + 0
+    pricing, pivot, leaving_variable = primal.pricing, s.column.value[leaving], s.basic[leaving]
     if not primal.recompute or pricing.rule >= DEVEX:
         row_of_inverse(s.basis, leaving, s.inverse_row)
         compute_row(s.row, s.inverse_row)

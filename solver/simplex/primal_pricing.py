@@ -60,7 +60,7 @@ def price(s: State, pricing: Pricing, first: int, last: int) -> None:
 @kernel
 def rank_row(s: State, pricing: Pricing) -> None:
     for k in range(s.row.count):
-        rank(s, pricing, s.row.variable[k] + 0)
+        rank(s, pricing, s.row.variable[k])
 
 
 @kernel
@@ -128,7 +128,7 @@ def _update_steepest_edge(s: State, pricing: Pricing, leaving: int) -> None:
     copy(s.column, pricing.sigma)
     btran(s.basis, pricing.sigma, False)
     for k in range(row.count):
-        j, ratio = row.variable[k] + 0, row.alpha[k] / pivot
+        j, ratio = row.variable[k], row.alpha[k] / pivot
         updated = weight[j] + ratio * (ratio * exact - 2.0 * column_dot(s.matrix, j, pricing.sigma.value))
         weight[j] = max(updated, 1.0 + ratio * ratio)
     weight[s.basic[leaving]] = exact / (pivot * pivot)

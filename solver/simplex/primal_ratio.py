@@ -31,7 +31,7 @@ def textbook(s: State, direction: float) -> tuple[int, float]:
     """The least ratio. Ties go to the variable of smallest index."""
     column, winner, least = s.column, -1, np.inf
     for k in range(column.count):
-        position = column.index[k] + 0
+        position = column.index[k]
         rate = direction * column.value[position]
         if abs(rate) <= min(LEAST_PIVOT, s.primal_tolerance):
             continue
@@ -48,7 +48,7 @@ def harris(s: State, direction: float) -> tuple[int, float]:
     """The largest pivot among those that block before any bound is violated by more than the tolerance."""
     column, longest = s.column, np.inf
     for k in range(column.count):
-        position = column.index[k] + 0
+        position = column.index[k]
         rate = direction * column.value[position]
         reach = max(_room(s, position, rate), -0.5 * s.primal_tolerance) + s.primal_tolerance
         if reach < longest * abs(rate) and abs(rate) > LEAST_PIVOT:
@@ -57,7 +57,7 @@ def harris(s: State, direction: float) -> tuple[int, float]:
         return -1, np.inf
     winner, largest = -1, LEAST_PIVOT
     for k in range(column.count):
-        position = column.index[k] + 0
+        position = column.index[k]
         rate = direction * column.value[position]
         if abs(rate) > largest and _room(s, position, rate) <= longest * abs(rate) * (1.0 + 1e-15):
             winner, largest = position, abs(rate)

@@ -118,7 +118,7 @@ def solve_error(s: State) -> float:
     probe, density = s.scratch, s.scratch.density
     clear(probe)
     for position in range(s.rows):
-        add_column(probe, s.matrix, s.basic[position] + 0, 1.0)
+        add_column(probe, s.matrix, s.basic[position], 1.0)
     ftran(s.basis, probe, False)
     probe.density = density  # measuring must leave no trace
     worst = 0.0

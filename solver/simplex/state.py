@@ -146,7 +146,7 @@ def set_basic(s: State, j: int, position: int) -> None:
 @kernel
 def exchange(s: State, entering: int, position: int, leaves_at_upper: bool) -> None:
     """The book-keeping of a pivot."""
-    leaving = s.basic[position] + 0
+    leaving = s.basic[position]
     set_nonbasic(s, leaving, leaves_at_upper)
     set_basic(s, entering, position)
     s.leaving_position = position
@@ -162,7 +162,7 @@ def adopt_basis(s: State) -> None:
     for j in range(s.variables + 1):
         set_nonbasic(s, j, abs(s.upper[j]) < abs(s.lower[j]))
     for position in range(s.rows):
-        set_basic(s, s.basic[position] + 0, position)
+        set_basic(s, s.basic[position], position)
     for j in range(s.variables):
         if s.position[j] == NONBASIC and not is_fixed(s, j):
             leave_basis(s.row, j)

@@ -14,7 +14,7 @@ INFINITE_BOUND = 1e20  # a bound of this size or more is infinite, as in other s
 
 
 class Problem:
-    """Minimise or maximise c·x + offset, subject to row_lower ≤ A x ≤ row_upper and col_lower ≤ x ≤ col_upper.
+    """Minimise or maximise c·x + offset, with row_lower ≤ A x ≤ row_upper and col_lower ≤ x ≤ col_upper.
 
     `A` may be a dense array, nested lists or any SciPy sparse matrix; it is kept as a `csc_array` with sorted
     indices and no stored zeros. A bound may be one number for all. By default rows are free and x ≥ 0.
@@ -67,6 +67,9 @@ class Problem:
         if self._col_names is None:
             self._col_names = [f"C{j + 1}" for j in range(self.A.shape[1])]
         return self._col_names
+
+    def has_crossed_bounds(self) -> bool:
+        return bool((self.row_lower > self.row_upper).any() or (self.col_lower > self.col_upper).any())
 
     def fingerprint(self) -> str:
         """A hash of every number of the model and its sense, whatever the names or the file it came from."""

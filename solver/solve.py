@@ -37,6 +37,10 @@ def solve(problem: Problem, method: str = "auto", time_limit: float | None = Non
     return _Solve(problem, time_limit).run(resolve_options(method, **options))
 
 
+def presolve_rules(options: Options) -> tuple[str, ...]:
+    return LEVELS[options.presolve] if isinstance(options.presolve, str) else options.presolve
+
+
 class _Solve:
     def __init__(self, problem: Problem, time_limit: float | None) -> None:
         self.problem, self.started, self.deadline = problem, working_time(), Deadline(time_limit)
@@ -60,7 +64,7 @@ class _Solve:
 
     def _first_proven(self, options: Options) -> Result:
         problem, fault = self.problem, ""
-        if (problem.row_lower > problem.row_upper).any() or (problem.col_lower > problem.col_upper).any():
+        if problem.has_crossed_bounds():
             message = "a lower bound exceeds its upper bound"
             return Result(Status.infeasible, farkas=np.zeros(problem.A.shape[0]), message=message)
         for attempt in _plainer_and_plainer(options):
@@ -101,8 +105,7 @@ class _Solve:
             return Scaled(model, options.scaling)
 
     def _presolve(self, model: Model, options: Options) -> Stage | None:
-        rules = LEVELS[options.presolve] if isinstance(options.presolve, str) else options.presolve
-        if not rules:
+        if not (rules := presolve_rules(options)):
             return None
         with timed(self.tally.timings, "presolve"):
             presolved = presolve(model, rules, self.deadline)
@@ -140,7 +143,7 @@ def _without_noise(farkas: np.ndarray, problem: Problem) -> np.ndarray:
 
 def _plainer_and_plainer(options: Options) -> Iterator[Options]:
     yield options
-    if options.presolve not in ("off", ()):
+    if presolve_rules(options):
         yield replace(options, presolve="off")
     if options.scaling != "off":
         yield replace(options, presolve="off", scaling="off")

@@ -17,6 +17,7 @@ Python owns the memory, which gives three rules:
 import ctypes
 import inspect
 import operator
+import struct
 from typing import Any, ClassVar
 
 import numpy as np
@@ -31,6 +32,7 @@ from solver.compiled.arrays import Bools, Bytes, Floats, Ints, Longs, Matrix
 _SCALARS = {int: (ctypes.c_int64, types.int64), float: (ctypes.c_double, types.float64),
             bool: (ctypes.c_bool, types.boolean)}  # fmt: skip
 _VECTORS = {Floats: np.float64, Ints: np.int32, Longs: np.int64, Bytes: np.uint8, Bools: np.bool_}
+_view_of = (ctypes.c_char * 0).from_buffer
 
 
 class Record:
@@ -38,6 +40,7 @@ class Record:
 
     _numba_type_: ClassVar["RecordType"]
     _layout: ClassVar[type[ctypes.Structure]]
+    _offsets: ClassVar[dict[str, int]]
     _memory: ctypes.Structure
     _address: int
 
@@ -48,13 +51,14 @@ class Record:
             slots.append((name, slot))
             setattr(cls, name, descriptor)
         cls._layout = type("Layout", (ctypes.Structure,), {"_fields_": slots})
-        fields = tuple((name, kind, getattr(cls._layout, name).offset) for name, kind in numba_types.items())
+        cls._offsets = {name: getattr(cls._layout, name).offset for name in numba_types}
+        fields = tuple((name, kind, cls._offsets[name]) for name, kind in numba_types.items())
         cls._numba_type_ = RecordType(f"{cls.__module__}.{cls.__name__}", fields)
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        record = super().__new__(cls)
-        record._memory = cls._layout()
-        record._address = ctypes.addressof(record._memory)
+        record = object.__new__(cls)
+        record._memory = memory = cls._layout()
+        record._address = ctypes.addressof(memory)
         return record
 
     def __init__(self, **fields: Any) -> None:
@@ -93,12 +97,17 @@ class _ArrayField:
 
     def __init__(self, name: str, dtype: type, dimensions: int) -> None:
         self.name, self.dtype, self.dimensions = name, np.dtype(dtype), dimensions
+        self.pack = struct.Struct(f"{1 + dimensions}Q").pack_into
 
     def __set__(self, record: Record, array: np.ndarray) -> None:
         if array.dtype != self.dtype or array.ndim != self.dimensions or not array.flags.c_contiguous:
             raise TypeError(f"{self.name} must be a contiguous {self.dimensions}-D array of {self.dtype}")
+        try:  # a solve sets hundreds of arrays, and this is the quickest way to an address
+            address = ctypes.addressof(_view_of(array))
+        except TypeError:  # a read-only array
+            address = array.ctypes.data
         record.__dict__[self.name] = array
-        setattr(record._memory, self.name, (array.ctypes.data, *array.shape))
+        self.pack(record._memory, record._offsets[self.name], address, *array.shape)
 
 
 class _RecordField:

@@ -1,5 +1,6 @@
 """What the primal and dual loops share between pivots: factorising, limits, the log, and the drift guard."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +17,7 @@ DRIFT_CHECK = 50  # pivots between checks of a dense inverse
 DRIFT_SAMPLE = 10
 DRIFT_LIMIT = 1e-9
 LOG_SECONDS = 0.5
+MOST_VISITS = 10
 
 
 class OutOfIterations(Exception):
@@ -32,12 +34,14 @@ class Driver:
         self.phase = ""
         self.logged_at = started
         self.factored_at = -1  # the iteration
+        self.visited: Counter[int] = Counter()  # the bases met in this phase, by their signatures
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
 
     @contextmanager
     def in_phase(self, phase: str) -> Iterator[None]:
         s, self.phase, before = self.state, phase, self.state.iterations
+        self.visited.clear()
         try:
             yield
         finally:
@@ -70,8 +74,18 @@ class Driver:
             s.counters.guard_drift += 1
             if s.basis.updates < 10:
                 s.basis.prefer_stability()
+        self._check_for_circles()
         self.factor()
         return False
+
+    def _check_for_circles(self) -> None:
+        """Rounding can lead through the same bases for ever, by steps that each seem to make progress."""
+        s = self.state
+        signature = int((s.noise[s.basic] * 2**32).astype(int).sum())
+        self.visited[signature] += 1
+        if self.visited[signature] > MOST_VISITS:
+            s.counters.guard_cycling += 1
+            raise NumericalTrouble("rounding errors keep leading back to the same basis")
 
     def pivot(self, iterate: Callable[[State, Any], int], loop: Any) -> int:
         """Run a compiled loop until it has a verdict, stalls, or needs a new factorisation."""

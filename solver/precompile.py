@@ -1,0 +1,33 @@
+"""Compiling ahead of time, so that a harness can hold a solve to a wall-clock limit."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solver.options import resolve_options
+from solver.problem import Problem
+from solver.solve import solve
+
+
+def precompile(method: str = "auto", **options: Any) -> None:
+    """Compile, or load from the cache, the kernels of a method, by solving a small problem of each outcome."""
+    chosen = replace(resolve_options(method, **options), iteration_limit=None, memory_limit_mb=None, log=None)
+    if callable(chosen.update):  # the user's code is not ours to run here
+        chosen = replace(chosen, update="in-place")
+    for problem in _samples():
+        for variant in (chosen, replace(chosen, algorithm="primal", phase_one="composite", measure_drift=True)):
+            solve(problem, **vars(variant))
+
+
+def _samples() -> list[Problem]:
+    """Dense enough to reach the dense stage of the LU factorisation, with a row for presolve to remove."""
+    random, rows, cols = np.random.default_rng(0), 24, 40
+    A = np.vstack((random.uniform(-1, 1, (rows, cols)), np.eye(1, cols)))
+    c, b = random.uniform(-1, 1, cols), A @ random.uniform(0, 1, cols)
+    return [
+        Problem(c, A, b, b, col_upper=2.0),
+        Problem(c, np.abs(A) * random.uniform(0.9, 1.1, A.shape), b + 5, b + 5, col_upper=2.0),
+        Problem(c, A, row_upper=b, col_lower=-np.inf),
+        Problem([1.0], [[1.0]], row_upper=-1.0),
+    ]

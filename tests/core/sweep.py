@@ -1,0 +1,51 @@
+"""Many small problems under random options, against HiGHS: `python -m tests.core.sweep 20000`."""
+
+import sys
+from collections import Counter
+
+import numpy as np
+
+import solver
+from solver.presolve import RULES
+from tests.core.helpers import assert_proven, highs_answer, small_problem
+
+CHOICES = {
+    "algorithm": ["auto", "primal", "primal", "dual"],
+    "presolve": ["off"] * 8 + ["thesis"] * 4 + ["full"] * 8 + [(rule,) for rule in RULES],
+    "scaling": ["off", "equilibration", "geometric"],
+    "update": list(solver.options.DENSE_UPDATES + 3 * solver.options.SPARSE_UPDATES),
+    "start": ["slack", "lprref", "crash"],
+    "phase_one": ["artificial", "big-m", "composite"],
+    "big_m": [0.5, 1e6],
+    "pricing": ["dantzig", "bland", "partial", "devex", "steepest-edge"],
+    "ratio_test": ["textbook", "harris"],
+    "recompute": [False, True],
+    "perturb": [False, True],
+    "tolerance": [1e-7, 1e-7, "thesis"],
+    "refactor_interval": [None, 1, 3],
+}
+
+
+def check(seed):
+    """Solve one problem by `auto` and under random options. Returns the second result."""
+    random, problem = np.random.default_rng([seed, 1]), small_problem(seed)
+    options = {name: values[random.integers(len(values))] for name, values in CHOICES.items()}
+    expected = highs_answer(problem)
+    assert_proven(problem, solver.solve(problem, time_limit=10), *expected)
+    result = solver.solve(problem, time_limit=10, **options)
+    assert_proven(problem, result, *expected)
+    return result
+
+
+if __name__ == "__main__":
+    outcomes = Counter()
+    for seed in range(int(sys.argv[1])):
+        try:
+            result = check(seed)
+            outcomes[str(result.status)] += 1
+            outcomes["needed clean-up"] += result.counters["guard_clean_up"] > 0
+        except AssertionError as error:
+            outcomes["FAILED"] += 1
+            print(f"seed {seed}: {error}")
+    print(dict(outcomes))
+    sys.exit(bool(outcomes["FAILED"]))

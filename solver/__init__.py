@@ -1,19 +1,32 @@
 """A revised simplex solver that proves its answers. docs/python.md describes these names."""
 
 from solver.formats import ReadError, ReadLimits, read, write
+from solver.linprog import linprog
 from solver.options import METHODS, Options, resolve_options
+from solver.precompile import precompile
 from solver.problem import Problem
-from solver.result import Result, Status
+from solver.reduce import Reduction, reduce
+from solver.result import Progress, Result, Status
+from solver.solve import solve
+from solver.verify import Verification, verify
 
 __all__ = [
     "METHODS",
     "Options",
     "Problem",
+    "Progress",
     "ReadError",
     "ReadLimits",
+    "Reduction",
     "Result",
     "Status",
+    "Verification",
+    "linprog",
+    "precompile",
     "read",
+    "reduce",
     "resolve_options",
+    "solve",
+    "verify",
     "write",
 ]

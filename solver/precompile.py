@@ -16,7 +16,10 @@ def precompile(method: str = "auto", **options: Any) -> None:
     if callable(chosen.update):  # the user's code is not ours to run here
         chosen = replace(chosen, update="in-place")
     for problem in _samples():
-        for variant in (chosen, replace(chosen, algorithm="primal", phase_one="composite", measure_drift=True)):
+        for variant in (
+            chosen,
+            replace(chosen, algorithm="primal", phase_one="composite", measure_drift=True),
+        ):
             solve(problem, **vars(variant))
 
 

@@ -88,7 +88,9 @@ def _scale_columns(model: Model, row: Floats, col: Floats, geometric: bool) -> N
 
 
 @kernel
-def _scale_rows(model: Model, row: Floats, col: Floats, geometric: bool, smallest: Floats, largest: Floats) -> None:
+def _scale_rows(
+    model: Model, row: Floats, col: Floats, geometric: bool, smallest: Floats, largest: Floats
+) -> None:
     for i in range(model.rows):
         smallest[i], largest[i] = np.inf, 0.0
     for j in range(model.cols):

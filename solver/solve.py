@@ -84,7 +84,9 @@ class _Solve:
         """Ever more careful answers to the user's problem."""
         model, stages = to_model(self.problem), []
         # The thesis scales first. Otherwise it is better to scale only what presolve leaves.
-        steps = (self._scale, self._presolve) if options.presolve == "thesis" else (self._presolve, self._scale)
+        steps = (
+            (self._scale, self._presolve) if options.presolve == "thesis" else (self._presolve, self._scale)
+        )
         for step in steps:
             stage = step(model, options)
             if isinstance(stage, Presolved) and stage.farkas is not None:

@@ -101,7 +101,11 @@ def _check_optimum(problem: Problem, result: Result, tolerance: float) -> Verifi
 
     objective = float(problem.c @ x)
     counted = ~unlimited & (np.abs(multipliers) > ROUNDING * scale)
-    size = 1.0 + min(abs(objective), abs(objective + problem.offset)) + 1e-6 * float(np.abs(problem.c) @ np.abs(x))
+    size = (
+        1.0
+        + min(abs(objective), abs(objective + problem.offset))
+        + 1e-6 * float(np.abs(problem.c) @ np.abs(x))
+    )
     gap = float(np.abs(multipliers[counted]) @ distance[counted]) / size
     claimed_objective = np.nan if result.objective is None else result.objective
     misstated = abs(claimed_objective - objective - problem.offset) / (size + abs(problem.offset))
@@ -140,9 +144,13 @@ def _check_farkas(problem: Problem, result: Result, tolerance: float) -> Verific
     margin = float(coefficients[finite] @ bounds[finite])
     leak = _largest((np.abs(coefficients) - ROUNDING * sizes)[~finite])
     if not margin > 1e-3 * ROUNDING * float(sizes[finite] @ np.abs(bounds[finite])):
-        return Verification(False, f"the Farkas vector separates nothing: its margin is {margin:.2g}", 0.0, leak, margin)
+        return Verification(
+            False, f"the Farkas vector separates nothing: its margin is {margin:.2g}", 0.0, leak, margin
+        )
     if not leak <= tolerance * min(margin, 1e-3):
-        return Verification(False, f"the Farkas vector meets an infinite bound with weight {leak:.2g}", 0.0, leak, margin)
+        return Verification(
+            False, f"the Farkas vector meets an infinite bound with weight {leak:.2g}", 0.0, leak, margin
+        )
     return Verification(True, "", 0.0, leak, margin)
 
 

@@ -24,7 +24,9 @@ def bring_in(s: State) -> None:
 
     weights = np.zeros(s.variables)
     weights[s.basic] = w
-    columns = Model(rows=s.rows, cols=s.variables, start=s.matrix.start[:-1], index=s.matrix.index, value=s.matrix.value)
+    columns = Model(
+        rows=s.rows, cols=s.variables, start=s.matrix.start[:-1], index=s.matrix.index, value=s.matrix.value
+    )
     column = -(matrix_of(columns) @ weights)
     rows, first = np.flatnonzero(column), s.matrix.start[-2]
     s.matrix.start[-1] = last = first + len(rows)

@@ -88,7 +88,9 @@ def _collect_breakpoints(s: State, phase: Composite, direction: float, longest: 
 
 
 @kernel
-def turning_point(s: State, phase: Composite, direction: float, slope: float, longest: float) -> tuple[int, float]:
+def turning_point(
+    s: State, phase: Composite, direction: float, slope: float, longest: float
+) -> tuple[int, float]:
     """The breakpoint within `longest` at which the objective stops falling, as (position, step), or −1.
 
     The objective falls at `slope`, and each breakpoint passed takes |h| off that. This is a weighted

@@ -38,7 +38,9 @@ def note_pivot(s: State, watch: Degeneracy, entering: int, leaving_variable: int
         return
     s.counters.degenerate_pivots += 1
     watch.run += 1
-    watch.signature += int(2.0**48 * (s.noise[entering] - 1.0)) - int(2.0**48 * (s.noise[leaving_variable] - 1.0))
+    watch.signature += int(2.0**48 * (s.noise[entering] - 1.0)) - int(
+        2.0**48 * (s.noise[leaving_variable] - 1.0)
+    )
     if watch.signature == watch.remembered:
         s.counters.guard_cycling += 1
         watch.run = watch.longest_run + 1

@@ -11,7 +11,16 @@ from solver.compiled.clock import working_time
 from solver.options import Options
 from solver.result import Progress
 from solver.simplex.solution import dual_infeasibility, primal_infeasibility, solve_error
-from solver.simplex.state import FINISH_UPDATE, GO_ON, INACCURATE, PAUSE, REFACTOR, State, all_values, exchange
+from solver.simplex.state import (
+    FINISH_UPDATE,
+    GO_ON,
+    INACCURATE,
+    PAUSE,
+    REFACTOR,
+    State,
+    all_values,
+    exchange,
+)
 
 DRIFT_CHECK = 50  # pivots between checks of a dense inverse
 DRIFT_SAMPLE = 10
@@ -29,7 +38,9 @@ class NumericalTrouble(Exception):
 
 
 class Driver:
-    def __init__(self, state: State, options: Options, started: float, drift: list[tuple[int, float]]) -> None:
+    def __init__(
+        self, state: State, options: Options, started: float, drift: list[tuple[int, float]]
+    ) -> None:
         self.state, self.options, self.started, self.drift = state, options, started, drift
         self.phase = ""
         self.logged_at = started
@@ -131,4 +142,6 @@ class Driver:
             s, self.logged_at = self.state, working_time()
             objective = float(s.true_cost @ all_values(s))
             violations = primal_infeasibility(s), dual_infeasibility(s)
-            self.options.log(Progress(s.iterations, self.phase, objective, *violations, self.logged_at - self.started))
+            self.options.log(
+                Progress(s.iterations, self.phase, objective, *violations, self.logged_at - self.started)
+            )

@@ -13,14 +13,28 @@ from solver.simplex.driver import Driver
 from solver.simplex.dual_phases import run_dual
 from solver.simplex.lprref import lprref
 from solver.simplex.primal_phases import run_primal
-from solver.simplex.state import INFEASIBLE, UNBOUNDED, Counters, State, adopt_basis, all_values, restore_bounds
+from solver.simplex.state import (
+    INFEASIBLE,
+    UNBOUNDED,
+    Counters,
+    State,
+    adopt_basis,
+    all_values,
+    restore_bounds,
+)
 
 
 class Engine:
     """Adds its iterations, times and drift to `tally` as it goes, so that they survive a limit."""
 
     def __init__(
-        self, model: Model, options: Options, counters: Counters, deadline: Deadline, tally: Result, started: float
+        self,
+        model: Model,
+        options: Options,
+        counters: Counters,
+        deadline: Deadline,
+        tally: Result,
+        started: float,
     ) -> None:
         self.options, self.tally, self.is_warm = options, tally, False
         self.use_dual = options.algorithm == "dual" or (options.algorithm == "auto" and _suits_dual(model))

@@ -33,7 +33,9 @@ def lprref(s: State) -> None:
     equalities = int(np.count_nonzero((s.true_lower == s.true_upper)[s.cols : s.variables]))
     room = 4 * len(s.matrix.value) + 1000
     while True:
-        echelon = Echelon(pivot_row=ints(s.rows), multipliers=Lines(s.rows, room), column=SparseVector(s.rows))
+        echelon = Echelon(
+            pivot_row=ints(s.rows), multipliers=Lines(s.rows, room), column=SparseVector(s.rows)
+        )
         s.basic[:] = np.arange(s.cols, s.variables)
         try:
             _eliminate(s, echelon, equalities)

@@ -119,14 +119,18 @@ def _choose_leaving(s: State, primal: Primal) -> tuple[int, float, bool]:
         leaving, step = primal_ratio.harris(s, direction)
     else:
         leaving, step = primal_ratio.textbook(s, direction)
-        if leaving >= 0 and abs(s.column.value[leaving]) < SMALL_PIVOT * max(1.0, largest_magnitude(s.column)):
+        if leaving >= 0 and abs(s.column.value[leaving]) < SMALL_PIVOT * max(
+            1.0, largest_magnitude(s.column)
+        ):
             s.counters.guard_tiny_pivot += 1
             leaving, step = primal_ratio.harris(s, direction)
     span = s.upper[entering] - s.lower[entering]
     if span <= step:
         leaving, step = -1, span
     if primal.goal == UNTIL_NO_VIOLATIONS:
-        turning, turning_step = composite.turning_point(s, primal.composite, direction, abs(s.reduced[entering]), step)
+        turning, turning_step = composite.turning_point(
+            s, primal.composite, direction, abs(s.reduced[entering]), step
+        )
         if turning >= 0:
             return turning, turning_step, s.cost[s.basic[turning]] > 0.0
     return leaving, step, leaving >= 0 and direction * s.column.value[leaving] < 0.0

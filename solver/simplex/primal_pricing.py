@@ -72,7 +72,10 @@ def choose_entering(s: State, pricing: Pricing, recompute: bool) -> int:
         return best(pricing.ranking)
     for _ in range(SEGMENTS):
         pricing.segment = (pricing.segment + 1) % SEGMENTS
-        first, last = pricing.segment * s.variables // SEGMENTS, (pricing.segment + 1) * s.variables // SEGMENTS
+        first, last = (
+            pricing.segment * s.variables // SEGMENTS,
+            (pricing.segment + 1) * s.variables // SEGMENTS,
+        )
         if recompute:
             price(s, pricing, first, last)
         winner, most = -1, 0.0

@@ -34,7 +34,9 @@ def run(tmp_path):
         (tmp_path / "solver/callee.py").write_text(CALLEE.format(constant))
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / cache), "NUMBA_DISABLE_JIT": "0"}
         command = [sys.executable, "-B", "-c", SCRIPT]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+        )
         value, timed_share = done.stdout.split()
         return int(value), done.stderr.count("Compiling"), float(timed_share)
 

@@ -9,7 +9,8 @@ from tests.core.helpers import assert_proven, from_rows, highs_answer, medium_pr
 
 BARE = {"presolve": False, "scaling": False}
 BEALE = from_rows(
-    (-0.75, 20, -0.5, 6), [((0.25, -8, -1, 9), "<=", 0), ((0.5, -12, -0.5, 3), "<=", 0), ((0, 0, 1, 0), "<=", 1)]
+    (-0.75, 20, -0.5, 6),
+    [((0.25, -8, -1, 9), "<=", 0), ((0.5, -12, -0.5, 3), "<=", 0), ((0, 0, 1, 0), "<=", 1)],
 )
 
 
@@ -77,7 +78,9 @@ def test_measuring_drift_changes_no_pivot(method):
 
 def test_too_small_an_m_does_not_call_a_feasible_problem_infeasible():
     problem = from_rows((1000, 1000), [((1, 2), ">=", 4), ((2, 1), ">=", 4)])
-    assert_proven(problem, solver.solve(problem, "eta", phase_one="big-m", big_m=1, **BARE), "optimal", 8000 / 3)
+    assert_proven(
+        problem, solver.solve(problem, "eta", phase_one="big-m", big_m=1, **BARE), "optimal", 8000 / 3
+    )
 
 
 @pytest.mark.parametrize(("b", "status"), [(7, "optimal"), (8, "infeasible")])
@@ -113,7 +116,9 @@ def test_ctrl_c_reaches_a_compiled_loop():
     size = 40  # Klee and Minty's cube: Dantzig's rule would visit 2⁴⁰ vertices
     powers = 2.0 ** (np.subtract.outer(np.arange(size), np.arange(size)) + 1)
     cube = solver.Problem(
-        -(2.0 ** np.arange(size)[::-1]), np.tril(powers, -1) + np.eye(size), row_upper=2.9 ** np.arange(1, size + 1)
+        -(2.0 ** np.arange(size)[::-1]),
+        np.tril(powers, -1) + np.eye(size),
+        row_upper=2.9 ** np.arange(1, size + 1),
     )
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:

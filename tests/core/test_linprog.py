@@ -23,10 +23,15 @@ def test_same_result_as_scipy(seed):
         assert ours[part].residual == pytest.approx(theirs[part].residual, abs=1e-7)
 
 
-@pytest.mark.parametrize("bounds", [None, (1, 2), [(1, 2)], [(None, 2), (0, None)], np.array([[0, 1], [2, 3]]), (2, 1)])
+@pytest.mark.parametrize(
+    "bounds", [None, (1, 2), [(1, 2)], [(None, 2), (0, None)], np.array([[0, 1], [2, 3]]), (2, 1)]
+)
 @pytest.mark.parametrize("method", ["highs", "highs-ds", "revised simplex", "eta"])
 def test_forms_of_bounds_and_methods(bounds, method):
-    ours, theirs = solver.linprog([-1, 1], bounds=bounds, method=method), optimize.linprog([-1, 1], bounds=bounds)
+    ours, theirs = (
+        solver.linprog([-1, 1], bounds=bounds, method=method),
+        optimize.linprog([-1, 1], bounds=bounds),
+    )
     assert (ours.status, ours.fun) == (theirs.status, theirs.fun)
 
 

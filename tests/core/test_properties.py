@@ -51,7 +51,9 @@ def test_the_quadratic_updates_take_the_same_pivots_to_the_same_bits():
 
 def test_better_pricing_takes_fewer_pivots():
     problem = medium_problem(3, 120, 180)
-    pivots = {rule: solver.solve(problem, "primal", pricing=rule).iterations for rule in sweep.CHOICES["pricing"]}
+    pivots = {
+        rule: solver.solve(problem, "primal", pricing=rule).iterations for rule in sweep.CHOICES["pricing"]
+    }
     assert pivots["steepest-edge"] < pivots["devex"] < pivots["dantzig"] < pivots["bland"]
 
 

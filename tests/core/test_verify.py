@@ -67,4 +67,6 @@ def test_a_solve_whose_proof_fails_gives_no_verdict():
         inverse[:] = np.nan
 
     result = solver.solve(BAKERY, "rank-one", update=ruinous, presolve=False, time_limit=20)
-    assert result.status == "numerical_error" or (result.objective == pytest.approx(-28) and solver.verify(BAKERY, result))
+    assert result.status == "numerical_error" or (
+        result.objective == pytest.approx(-28) and solver.verify(BAKERY, result)
+    )

@@ -5,21 +5,29 @@ def command(cache: Cache = DEFAULT_CACHE, offline: Offline = False, mirror: Mirr
     sources = make_sources(cache, offline, mirror, read_limit)
 """
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from study.errors import StudyError
 
 if TYPE_CHECKING:
-    from solver import ReadLimits
-    from study.problems import Sources
+    from solver import Problem, ReadLimits
+    from study.problems import ProblemRef, Sources
+    from study.problems.sources import DownloadProgress
 
 DEFAULT_CACHE = Path("netlib_cache")
 
+OneProblem = Annotated[
+    str, typer.Argument(metavar="FILE_OR_NAME", help="A file, or the name of a Netlib or generated problem.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Cache = Annotated[Path, typer.Option("--cache", metavar="DIR", help="Where Netlib's problems are kept.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Never use the network.")]
 Mirror = Annotated[
@@ -61,7 +69,7 @@ def _read_limits(settings: list[str] | None) -> "ReadLimits | None":
     if not settings:
         return None
     from solver import ReadLimits
-    from study.problems.generators.parameters import parse_settings
+    from study.problems.settings import parse_settings
 
     known = [field.name for field in fields(ReadLimits)]
     values = parse_settings(settings)
@@ -71,6 +79,59 @@ def _read_limits(settings: list[str] | None) -> "ReadLimits | None":
         if type(value) not in (int, float) or not 1 <= value < 2**63:
             raise StudyError(f"the read limit {name} must be a positive number, not {value!r}")
     return ReadLimits(**{name: int(value) for name, value in values.items()})
+
+
+def load_one(selector: str, sources: "Sources", output: Path | None) -> "tuple[ProblemRef, Problem]":
+    """The one problem that a command works on. Its `output` is checked first, so that no work is lost."""
+    from study.problems import load, resolve
+
+    refs = resolve([selector])
+    if len(refs) > 1:
+        raise StudyError(
+            f"{selector!r} selects {len(refs)} problems, and this command takes one; `simplex-study run` takes many"
+        )
+    if output:
+        require_writable(output, refs[0])
+    with download_progress(refs[0]) as progress:
+        return refs[0], load(refs[0], sources, progress)
+
+
+def require_writable(output: Path, source: "ProblemRef") -> None:
+    if output.exists() and not output.is_file():
+        raise StudyError(
+            f"cannot write {output}: it is {'a folder' if output.is_dir() else 'not a regular file'}"
+        )
+    if not output.parent.is_dir():
+        raise StudyError(f"cannot write {output}: there is no folder {output.parent}")
+    if not os.access(output.parent, os.W_OK):
+        raise StudyError(f"cannot write {output}: its folder is read-only")
+    if source.path and output.exists() and output.samefile(source.path):
+        raise StudyError(f"{output} is the input file; choose another name for the output")
+
+
+@contextmanager
+def download_progress(ref: "ProblemRef") -> "Iterator[DownloadProgress | None]":
+    """A progress bar on a terminal. It appears with the first byte, so a cached problem costs nothing."""
+    bar = None
+
+    def show(done: int, total: int | None) -> None:
+        nonlocal bar
+        if bar is None:
+            from rich.console import Console
+            from rich.progress import BarColumn, DownloadColumn, Progress
+
+            bar = Progress(
+                str(ref), BarColumn(), DownloadColumn(), console=Console(stderr=True), transient=True
+            )
+            stack.enter_context(bar).add_task("")
+        bar.update(bar.task_ids[0], completed=done, total=total)
+
+    with ExitStack() as stack:
+        yield show if sys.stderr.isatty() else None
+
+
+def size_of(problem: "Problem") -> str:
+    return f"{problem.A.shape[0]:,} rows, {problem.A.shape[1]:,} columns, {problem.A.nnz:,} non-zeros"
 
 
 def printable(text: object) -> str:
@@ -89,3 +150,22 @@ def say(text: object = "") -> None:
 def note(text: object) -> None:
     """A line about the work, on standard error."""
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def say_table(header: list[str], rows: list[list[Any]]) -> None:
+    """Aligned columns, numbers to the right. A row is always one line, so that grep works on it."""
+    numeric = [any(type(row[k]) in (int, float) for row in rows) for k in range(len(header))]
+    cells = [header, *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        aligned = (
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        )
+        say("  ".join(aligned).rstrip())
+
+
+def _cell(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return "yes" if value else ""
+    return f"{value:.11g}" if isinstance(value, float) else printable(value)

@@ -1,3 +1,216 @@
+"""The commands that get, show, make and transform problems."""
+
+import json
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from study.cli.common import (
+    DEFAULT_CACHE,
+    Cache,
+    InputFormat,
+    Json,
+    Mirror,
+    Offline,
+    OneProblem,
+    ReadLimit,
+    download_progress,
+    load_one,
+    make_sources,
+    note,
+    require_writable,
+    say,
+    say_table,
+    size_of,
+)
+from study.errors import MissingProblem, StudyError, Unreachable
+
+if TYPE_CHECKING:
+    from solver import Problem
+    from solver.result import PresolveCounts
+    from study.problems import ProblemRef
+
 app = typer.Typer()
+
+
+class Level(StrEnum):
+    thesis = "thesis"
+    full = "full"
+
+
+Selectors = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[SET | NAME | SET/NAME]...",
+        help="The sets are optimal, infeasible, kennington, thesis, thesis-solved and all (the default).",
+    ),
+]
+OutputFormat = Annotated[
+    str | None,
+    typer.Option(
+        "--to", metavar="FORMAT", help="Write mps, fixed-mps, free-mps, lp or csc, whatever the extension."
+    ),
+]
+
+
+@app.command()
+def fetch(
+    selectors: Selectors = None, cache: Cache = DEFAULT_CACHE, offline: Offline = False, mirror: Mirror = None
+) -> None:
+    """Download Netlib problems into the cache, and check them."""
+    from study.problems import catalogue, locate
+
+    refs, sources = _select(selectors), make_sources(cache, offline, mirror)
+    if others := [ref for ref in refs if ref.set not in catalogue.SETS]:
+        raise StudyError(f"{others[0]} is not a Netlib problem, so there is nothing to fetch")
+    reasons = []
+    for number, ref in enumerate(refs, 1):
+        try:
+            with download_progress(ref) as progress:
+                locate(ref, sources, progress)
+            say(f"[{number}/{len(refs)}] {ref}")
+        except MissingProblem as error:
+            if not (isinstance(error, Unreachable) and str(error) in reasons):
+                note(f"Error: {error}")
+            reasons.append(str(error))
+    say(f"{len(refs) - len(reasons)} of {len(refs)} problems are in {sources.cache} and checked.")
+    if reasons:
+        raise typer.Exit(MissingProblem.exit_code)
+
+
+@app.command("list")
+def list_problems(selectors: Selectors = None, as_json: Json = False, cache: Cache = DEFAULT_CACHE) -> None:
+    """Show problems with their sizes and known answers."""
+    from study.problems.cache import path
+
+    rows = [
+        {**ref.to_json(), "cached": path(cache.expanduser(), ref).is_file()} for ref in _select(selectors)
+    ]
+    if as_json:
+        print(json.dumps(rows, indent=2))
+        return
+    columns = ["set", "name", "rows", "cols", "nonzeros", "status", "objective", "thesis", "cached"]
+    say_table(columns, [[row.get(column) for column in columns] for row in rows])
+
+
+@app.command()
+def generate(
+    family: Annotated[str, typer.Argument(metavar="FAMILY_OR_NAME")],
+    settings: Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="By default the problem's name, as MPS."),
+    ] = None,
+    to: OutputFormat = None,
+) -> None:
+    """Write a seeded random problem to a file.
+
+    \b
+    The families, their parameters and the defaults:
+      random          rows cols density=1 optimal=yes seed=0
+                      entries=-100..100 costs=1..100 rhs=-100..100 center=100 radius=50
+      transportation  sources destinations density=1 feasible=yes seed=0
+      staircase       products periods feasible=yes seed=0
+
+    \b
+    These two make the same problem:
+      simplex-study generate random rows=500 cols=500 density=0.01 seed=3
+      simplex-study generate slp1_500x500_seed=3
+    """
+    from study.problems import generators
+    from study.problems.settings import parse_settings
+
+    given = parse_settings(settings or [])
+    if named := generators.from_name(family):
+        family, given = str(named.family), {**dict(named.parameters), **given}
+    ref = generators.generated(family, **given)
+    output = output or Path(f"{ref.name}.{to if to in ('lp', 'csc') else 'mps'}")
+    require_writable(output, ref)
+    _write(generators.build(ref), output, to)
+
+
+@app.command()
+def convert(
+    source: OneProblem,
+    output: Annotated[
+        Path, typer.Argument(metavar="OUTPUT", help="Its extension gives the format: .mps, .lp, .csc.")
+    ],
+    to: OutputFormat = None,
+    format: InputFormat = None,
+    read_limit: ReadLimit = None,
+    cache: Cache = DEFAULT_CACHE,
+    offline: Offline = False,
+    mirror: Mirror = None,
+) -> None:
+    """Write a problem in another format."""
+    _, problem = load_one(source, make_sources(cache, offline, mirror, read_limit, format), output)
+    _write(problem, output, to)
+
+
+@app.command()
+def presolve(
+    source: OneProblem,
+    level: Annotated[Level, typer.Option(help="The thesis's five rules, or all.")] = Level.full,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the presolved problem here.")
+    ] = None,
+    to: OutputFormat = None,
+    as_json: Json = False,
+    format: InputFormat = None,
+    read_limit: ReadLimit = None,
+    cache: Cache = DEFAULT_CACHE,
+    offline: Offline = False,
+    mirror: Mirror = None,
+) -> None:
+    """Show what each presolve rule removes from a problem."""
+    import solver
+
+    ref, problem = load_one(source, make_sources(cache, offline, mirror, read_limit, format), output)
+    reduction = solver.reduce(problem, level.value)
+    infeasible = reduction.problem is None
+    if as_json:
+        summary = {"set": ref.set, "problem": ref.name, "level": level, "infeasible": infeasible}
+        print(json.dumps({**summary, **asdict(reduction.counts), "seconds": reduction.seconds}, indent=2))
+    else:
+        say(f"{ref}: {level} presolve, {reduction.seconds:.3g} s, passes: {reduction.counts.passes}")
+        _say_counts(reduction.counts)
+        if infeasible:
+            say("Presolve found the problem infeasible. `simplex-study solve` gives the proof.")
+    if output and reduction.problem is None:
+        raise StudyError(f"{output} was not written: an infeasible problem has no presolved form")
+    if output and reduction.problem is not None:
+        _write(reduction.problem, output, to)
+
+
+def _say_counts(counts: "PresolveCounts") -> None:
+    rules = dict.fromkeys([*counts.rows_removed, *counts.cols_removed])
+    say_table(
+        ["", "rows", "cols", "nonzeros"],
+        [
+            ["before", counts.rows_before, counts.cols_before, counts.nonzeros_before],
+            *(
+                [f"  {rule}", -counts.rows_removed.get(rule, 0), -counts.cols_removed.get(rule, 0), None]
+                for rule in rules
+            ),
+            ["after", counts.rows_after, counts.cols_after, counts.nonzeros_after],
+        ],
+    )
+
+
+def _select(selectors: list[str] | None) -> "list[ProblemRef]":
+    from study.problems import resolve
+
+    return resolve([part for selector in selectors or ["all"] for part in selector.split(",")])
+
+
+def _write(problem: "Problem", output: Path, format: str | None) -> None:
+    import solver
+
+    try:
+        solver.write(problem, output, format=format)
+    except ValueError as error:
+        raise StudyError(str(error)) from None
+    note(f"Wrote {output}: {size_of(problem)}")

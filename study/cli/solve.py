@@ -1,3 +1,130 @@
+"""The command that solves one problem, proves the answer and holds it against what is known."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from study.cli.common import (
+    DEFAULT_CACHE,
+    Cache,
+    InputFormat,
+    Json,
+    Mirror,
+    Offline,
+    OneProblem,
+    ReadLimit,
+    load_one,
+    make_sources,
+    note,
+    say,
+    size_of,
+)
+from study.errors import StudyError
+
+if TYPE_CHECKING:
+    from solver.result import Progress
+
 app = typer.Typer()
+
+_LOG_LINE = "{:>10}  {:<12}  {:>17}  {:>13}  {:>11}  {:>8}"
+
+
+@app.command()
+def solve(
+    source: OneProblem,
+    method: Annotated[
+        str,
+        typer.Option(
+            "--method",
+            metavar="METHOD",
+            help="auto, primal or dual; or the thesis's simplex with the update eta, rank-one, eta-rowwise, "
+            "eta-product, inverse, in-place, pfi or forrest-tomlin.",
+        ),
+    ] = "auto",
+    option: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--option", metavar="NAME=VALUE", help="Change an option, as in pricing=devex. Repeatable."
+        ),
+    ] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this time.")] = None,
+    solution: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the values with their names, as .csv or .json.")
+    ] = None,
+    as_json: Json = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no iteration log.")] = False,
+    format: InputFormat = None,
+    read_limit: ReadLimit = None,
+    cache: Cache = DEFAULT_CACHE,
+    offline: Offline = False,
+    mirror: Mirror = None,
+) -> None:
+    """Solve one problem and verify the answer.
+
+    The exit code is 0 for a proven verdict, be it optimal, infeasible or unbounded, and 1 without one.
+    """
+    import solver
+    from study.cli import answer
+
+    options = _options(method, option or [])
+    if time_limit is not None and not time_limit > 0:
+        raise StudyError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
+    if solution and solution.suffix.lower() not in (".csv", ".json"):
+        raise StudyError(f"the name of the solution file must end in .csv or .json, unlike {solution}")
+    ref, problem = load_one(source, make_sources(cache, offline, mirror, read_limit, format), solution)
+    log = None if quiet or as_json else _IterationLog()
+    if log:
+        note(f"Solving {ref} with {method}: {size_of(problem)}")
+    result = solver.solve(problem, method, time_limit, **{"log": log, **options})
+
+    summary = {"set": ref.set, "problem": ref.name, "method": method, "options": options}
+    summary |= answer.judged(ref, problem, result)
+    if as_json:
+        print(json.dumps(answer.without_infinities(summary), indent=2))
+    else:
+        for label, text in answer.lines(summary):
+            say(f"{label:<12}{text}")
+    if solution:
+        answer.write_solution(solution, summary, problem, result)
+    if not summary["verified"] or summary["disagreement"]:
+        raise typer.Exit(1)
+
+
+def _options(method: str, settings: list[str]) -> dict[str, Any]:
+    """The changes to a method's options, checked before any file is read."""
+    from solver import Options, resolve_options
+    from study.problems.settings import parse_settings
+
+    changes = parse_settings(settings)
+    for name, value in changes.items():
+        if value == "none":
+            changes[name] = None
+        elif value in ("on", "off") and isinstance(getattr(Options, name, None), bool):
+            changes[name] = value == "on"
+        elif name == "presolve" and isinstance(value, str) and "," in value:
+            changes[name] = [rule.strip() for rule in value.split(",") if rule.strip()]
+    try:
+        resolve_options(method, **changes)
+    except ValueError as error:
+        raise StudyError(str(error)) from None
+    return changes
+
+
+class _IterationLog:
+    def __init__(self) -> None:
+        self._started = False
+
+    def __call__(self, now: "Progress") -> None:
+        if not self._started:
+            note(
+                _LOG_LINE.format("iteration", "phase", "objective", "primal infeas", "dual infeas", "seconds")
+            )
+            self._started = True
+        infeasibilities = f"{now.primal_infeasibility:.2e}", f"{now.dual_infeasibility:.2e}"
+        note(
+            _LOG_LINE.format(
+                now.iterations, now.phase, f"{now.objective:.9e}", *infeasibilities, f"{now.seconds:.2f}"
+            )
+        )

@@ -28,7 +28,7 @@ class Sources:
 
 
 def locate(ref: ProblemRef, sources: Sources, progress: DownloadProgress | None = None) -> Path | None:
-    """The problem's local file, or None for a generated one. A Netlib file is fetched if need be, and checked.
+    """The problem's local file, or None for a generated one. A Netlib file is fetched and checked.
 
     Raises MissingProblem. Its subclass Unreachable has the same text for every problem with the same cause.
     """
@@ -40,13 +40,13 @@ def locate(ref: ProblemRef, sources: Sources, progress: DownloadProgress | None 
     return cache.path(Path(sources.cache), ref)
 
 
-def load(ref: ProblemRef, sources: Sources) -> solver.Problem:
+def load(ref: ProblemRef, sources: Sources, progress: DownloadProgress | None = None) -> solver.Problem:
     """The problem itself. Raises MissingProblem, TooLarge, or solver.ReadError for a user's file."""
     if ref.family:
         return generators.build(ref)
     if ref.path:
         return solver.read(_existing(ref.path), format=sources.format, limits=sources.limits)
-    return _load_netlib(ref, sources, None)
+    return _load_netlib(ref, sources, progress)
 
 
 def _existing(path: Path) -> Path:
@@ -124,7 +124,7 @@ def _mirror_folder(mirror: str) -> Path:
 
 
 def _label(place: str | Path, sources: Sources) -> str:
-    """A place without the mirror's own address: reasons get published, and it may hold a password or a home."""
+    """A place without the mirror's own address: reasons get published, and it may hold a password."""
     if not sources.mirror:
         return str(place)
     if isinstance(place, Path):

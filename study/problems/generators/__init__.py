@@ -1,5 +1,6 @@
-"""Seeded families of problems. A problem's name holds all its parameters, so the name alone makes it again."""
+"""Seeded families of problems. A name holds all the parameters, so it alone makes the problem again."""
 
+import re
 from dataclasses import MISSING, asdict, fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from study.problems.generators.tangent import Tangent
 from study.problems.generators.transportation import Transportation
 from study.problems.hints import did_you_mean
 from study.problems.ref import ProblemRef
+from study.problems.settings import parse_settings, to_text
 
 FAMILIES: dict[str, type[Family]] = {
     "random": Tangent,
@@ -45,10 +47,10 @@ def build(ref: ProblemRef) -> Problem:
 
 def from_name(name: str) -> ProblemRef | None:
     """The problem that has this name, or None when the name is no family's."""
+    stem, *settings = re.split(r"_(?=[a-z]+=)", name)
     for family, kind in FAMILIES.items():
-        stem, settings = parameters.split_name(name)
         if (given := kind.parse_stem(stem)) is not None:
-            return generated(family, **{**given, **parameters.parse_settings(settings)})
+            return generated(family, **{**given, **parse_settings(settings)})
     return None
 
 
@@ -57,7 +59,7 @@ def _name(recipe: Family) -> str:
     stem = recipe.stem()
     in_stem = recipe.parse_stem(stem) or {}
     return stem + "".join(
-        f"_{field.name}={parameters.to_text(value)}"
+        f"_{field.name}={to_text(value)}"
         for field in fields(recipe)
         if field.name not in in_stem and (value := getattr(recipe, field.name)) != field.default
     )
@@ -66,7 +68,8 @@ def _name(recipe: Family) -> str:
 def _recipe(family: str, given: dict[str, Any]) -> Family:
     if family not in FAMILIES:
         raise StudyError(
-            f"unknown family {family!r}.{did_you_mean(family, FAMILIES)} The families are {', '.join(FAMILIES)}."
+            f"unknown family {family!r}.{did_you_mean(family, FAMILIES)} "
+            f"The families are {', '.join(FAMILIES)}."
         )
     known = {field.name: field for field in fields(FAMILIES[family])}
     for name in given:

@@ -1,7 +1,5 @@
-"""The kinds of a generator's parameters, and how they are written in names and on the command line."""
+"""The kinds of a generator's parameters."""
 
-import re
-from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Annotated, Any
 
@@ -13,7 +11,6 @@ Share = Annotated[float, "in (0, 1]"]
 Range = tuple[int, int]  # both ends included
 
 _LARGEST = 10**9  # of a coefficient: far below what Problem takes for an infinite bound
-_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 def checked(name: str, value: Any, kind: Any) -> Any:
@@ -48,40 +45,3 @@ def _is_whole(value: Any) -> bool:
 def _require(holds: bool, name: str, wanted: str, value: Any) -> None:
     if not holds:
         raise StudyError(f"{name} must be {wanted}, not {value!r}")
-
-
-def to_text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, tuple):
-        return f"{value[0]}..{value[1]}"
-    return repr(value).removesuffix(".0")
-
-
-def from_text(text: str) -> Any:
-    """A flag, a range or a number. Other text stays as it is."""
-    if ".." in text:
-        return tuple(from_text(end) for end in text.split("..", 1))
-    for number in (int, float):
-        try:
-            return number(text)
-        except ValueError:
-            continue
-    return _FLAGS.get(text.lower(), text)
-
-
-def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """Values by name, from texts like seed=3."""
-    values = {}
-    for setting in settings:
-        name, equals, text = setting.partition("=")
-        if not equals:
-            raise StudyError(f"{setting!r} must have the form NAME=VALUE")
-        values[name.strip().replace("-", "_")] = from_text(text.strip())
-    return values
-
-
-def split_name(name: str) -> tuple[str, list[str]]:
-    """slp5_10x10_seed=3 gives slp5_10x10 and [seed=3]."""
-    stem, *settings = re.split(r"_(?=[a-z]+=)", name)
-    return stem, settings

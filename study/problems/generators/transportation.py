@@ -42,7 +42,7 @@ class Transportation(Family):
         capacity = flow + draws.integers(1, 40, routes)
         extra = np.zeros(rows)
         if not self.feasible:
-            # Fill every route out of a region, empty every route into it, then ask it to export one unit more.
+            # Fill every route out of a region, empty every route into it, then have it export one unit more.
             # Totals still balance: the proof is the cut around the region.
             starts_inside, ends_inside = source <= self.sources // 2, destination < self.destinations // 2
             flow[~starts_inside & ends_inside] = 0

@@ -1,0 +1,136 @@
+"""What `solve` says about its answer: the summary, and the solution file."""
+
+import csv
+import io
+import json
+import math
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import solver
+from solver import Problem, Result, Status
+from study.problems import ProblemRef, catalogue
+from study.report.escape import spreadsheet
+
+SOLUTION_VERSION = 1
+_VERDICTS = (Status.optimal, Status.infeasible, Status.unbounded)
+_CSV_COLUMNS = ("kind", "name", "value", "lower", "upper", "dual", "ray", "farkas")
+
+
+def judged(ref: ProblemRef, problem: Problem, result: Result) -> dict[str, Any]:
+    """The result, its verification, and how it stands to the known answer."""
+    verification = solver.verify(problem, result)
+    known = (ref.path and catalogue.with_fingerprint(problem.fingerprint())) or ref
+    has_verdict = result.status in _VERDICTS
+    return {
+        "rows": problem.A.shape[0],
+        "cols": problem.A.shape[1],
+        "nonzeros": problem.A.nnz,
+        "status": str(result.status),
+        "objective": result.objective,
+        "iterations": result.iterations,
+        "message": result.message,
+        "verified": bool(verification),
+        "verification": {
+            name: getattr(verification, name)
+            for name in ("reason", "primal_residual", "dual_residual", "gap")
+        },
+        "expected": known.status and {"status": known.status, "objective": known.objective},
+        "disagreement": known.disagreement(result.status, result.objective) if has_verdict else None,
+        "timings": result.timings,
+        "counters": result.counters,
+        "presolve": result.presolve and asdict(result.presolve),
+        "drift": result.drift,
+    }
+
+
+def lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The summary for a reader, as labels and texts."""
+    found = [("Status", summary["status"] + (f" ({summary['message']})" if summary["message"] else ""))]
+    if summary["objective"] is not None:
+        found.append(("Objective", f"{summary['objective']:.12g}"))
+    found.append(("Iterations", f"{summary['iterations']}"))
+    found.append(("Time", f"{summary['timings']['total']:.3g} s"))
+    found.append(("Verified", _proof(summary)))
+    if summary["disagreement"]:
+        found.append(("Expected", f"WRONG: {summary['disagreement']}"))
+    elif summary["expected"] and summary["status"] in _VERDICTS:
+        found.append(("Expected", "agrees with the known answer"))
+    return found
+
+
+def _proof(summary: dict[str, Any]) -> str:
+    check = summary["verification"]
+    if not summary["verified"]:
+        return f"NO: {check['reason']}"
+    if summary["status"] == Status.infeasible:
+        return "yes, by a Farkas vector"
+    if summary["status"] == Status.unbounded:
+        return "yes, by a feasible point and an improving ray"
+    return (
+        "yes: primal residual {primal_residual:.1e}, dual residual {dual_residual:.1e}, gap {gap:.1e}".format(
+            **check
+        )
+    )
+
+
+def without_infinities(value: Any) -> Any:
+    """JSON has neither infinity nor NaN; they become null."""
+    if isinstance(value, dict):
+        return {key: without_infinities(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [without_infinities(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_solution(path: Path, summary: dict[str, Any], problem: Problem, result: Result) -> None:
+    """Every column and row by name, with the vectors that prove the verdict."""
+    columns = _records(
+        problem.col_names,
+        value=result.x,
+        lower=problem.col_lower,
+        upper=problem.col_upper,
+        dual=result.reduced_costs,
+        ray=result.ray,
+    )
+    rows = _records(
+        problem.row_names,
+        value=None if result.x is None else problem.A @ result.x,
+        lower=problem.row_lower,
+        upper=problem.row_upper,
+        dual=result.row_duals,
+        farkas=result.farkas,
+    )
+    if path.suffix.lower() == ".json":
+        document = {"version": SOLUTION_VERSION, **summary, "solution": {"columns": columns, "rows": rows}}
+        _replace(path, json.dumps(without_infinities(document), indent=1) + "\n")
+    else:
+        _replace(path, _as_csv({"column": columns, "row": rows}))
+
+
+def _records(names: list[str], **vectors: Any) -> list[dict[str, Any]]:
+    present = {key: (vector + 0.0).tolist() for key, vector in vectors.items() if vector is not None}  # no −0
+    return [
+        {"name": name, **{key: values[k] for key, values in present.items()}} for k, name in enumerate(names)
+    ]
+
+
+def _as_csv(records: dict[str, list[dict[str, Any]]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _CSV_COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    for kind, group in records.items():
+        writer.writerows({**record, "kind": kind, "name": spreadsheet(record["name"])} for record in group)
+    return text.getvalue()
+
+
+def _replace(path: Path, text: str) -> None:
+    """Write in one step, so that a failure leaves an earlier solution whole."""
+    partial = path.with_name(f".solution-{os.getpid()}.partial")
+    try:
+        partial.write_text(text, "utf-8", newline="")
+        partial.replace(path.resolve())
+    finally:
+        partial.unlink(missing_ok=True)

@@ -88,7 +88,7 @@ def load_one(selector: str, sources: "Sources", output: Path | None) -> "tuple[P
     refs = resolve([selector])
     if len(refs) > 1:
         raise StudyError(
-            f"{selector!r} selects {len(refs)} problems, and this command takes one; `simplex-study run` takes many"
+            f"{selector!r} selects {len(refs)} problems, but this command takes one; `run` takes many"
         )
     if output:
         require_writable(output, refs[0])

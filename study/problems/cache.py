@@ -44,7 +44,7 @@ def read_checked(file: Path, ref: ProblemRef) -> solver.Problem:
     fingerprint = problem.fingerprint()
     if fingerprint == ref.fingerprint:
         return problem
-    if other := catalogue.with_fingerprint(fingerprint):
+    if (other := catalogue.with_fingerprint(fingerprint)) and str(other) != str(ref):
         raise Refused(f"it holds {other}, a different model")
     rows, cols = problem.A.shape
     if (rows, cols) != (ref.rows, ref.cols):

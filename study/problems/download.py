@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import urljoin
 
 import requests
 
@@ -83,8 +83,8 @@ def _get_once(url: str, progress: Callable[[int, int | None], None] | None, stay
 
 def _refuse_other_hosts(response: requests.Response, **_: Any) -> None:
     if response.is_redirect:
-        target = urlsplit(urljoin(response.url, response.headers["Location"])).hostname
-        if target != urlsplit(response.url).hostname:
+        target = host(urljoin(response.url, response.headers["Location"]))
+        if target != host(response.url):
             raise Failed(f"it redirects to another host, {target}")
 
 

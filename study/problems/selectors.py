@@ -36,11 +36,11 @@ def _select(selector: str, base: Path) -> list[ProblemRef]:
         return refs
     path = base / _expand_home(selector)
     if path.is_file():
-        return [_file(path)]
-    if ref := generators.from_name(selector.removeprefix("generated/")):
-        return [ref]
+        return [_generated_unless_misspelt(selector) or _file(path)]
     if any(character in selector for character in "*?["):
         return _matching(selector, base)
+    if ref := generators.from_name(selector):
+        return [ref]
     if path.is_dir():
         raise StudyError(f"{selector!r} is a folder; name its files, as in '{Path(selector) / '*.mps'}'")
     if path.exists():
@@ -60,6 +60,13 @@ def _in_catalogue(selector: str) -> list[ProblemRef]:
     if len(refs) > 1:
         raise StudyError(f"{selector!r} names {len(refs)} models; choose {' or '.join(map(str, refs))}")
     return refs
+
+
+def _generated_unless_misspelt(selector: str) -> ProblemRef | None:
+    try:
+        return generators.from_name(selector)
+    except StudyError:  # dlp_5x5_seed=1.mps is a file, not a problem with the seed "1.mps"
+        return None
 
 
 def _matching(pattern: str, base: Path) -> list[ProblemRef]:

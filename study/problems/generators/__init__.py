@@ -47,7 +47,7 @@ def build(ref: ProblemRef) -> Problem:
 
 def from_name(name: str) -> ProblemRef | None:
     """The problem that has this name, or None when the name is no family's."""
-    stem, *settings = re.split(r"_(?=[a-z]+=)", name)
+    stem, *settings = re.split(r"_(?=[a-z]+=)", name.removeprefix("generated/"))
     for family, kind in FAMILIES.items():
         if (given := kind.parse_stem(stem)) is not None:
             return generated(family, **{**given, **parse_settings(settings)})

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import warnings
 from typing import Annotated, Any, NoReturn
@@ -44,7 +45,8 @@ class _Commands(TyperGroup):
 
             if not isinstance(error, ReadError):
                 raise
-            _fail(str(error))
+            hint = " Use --read-limit NAME=VALUE." if re.search(r"max_(bytes|line|count)", str(error)) else ""
+            _fail(f"{error}{hint}")
 
 
 def _fail(message: str, exit_code: int = StudyError.exit_code) -> NoReturn:

@@ -12,7 +12,6 @@ from typing import Any
 import solver
 from solver import Problem, Result, Status
 from study.problems import ProblemRef, catalogue
-from study.report.escape import spreadsheet
 
 SOLUTION_VERSION = 1
 _VERDICTS = (Status.optimal, Status.infeasible, Status.unbounded)
@@ -122,15 +121,21 @@ def _as_csv(records: dict[str, list[dict[str, Any]]]) -> str:
     writer = csv.DictWriter(text, _CSV_COLUMNS, lineterminator="\n")
     writer.writeheader()
     for kind, group in records.items():
-        writer.writerows({**record, "kind": kind, "name": spreadsheet(record["name"])} for record in group)
+        writer.writerows({**record, "kind": kind, "name": _no_formula(record["name"])} for record in group)
     return text.getvalue()
+
+
+def _no_formula(name: str) -> str:
+    """A spreadsheet would compute a cell that starts like a formula. JSON has the exact names."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
 
 
 def _replace(path: Path, text: str) -> None:
     """Write in one step, so that a failure leaves an earlier solution whole."""
+    path = path.resolve()
     partial = path.with_name(f".solution-{os.getpid()}.partial")
     try:
         partial.write_text(text, "utf-8", newline="")
-        partial.replace(path.resolve())
+        partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -1,9 +1,4 @@
-"""Options that several commands share, and printing that keeps users' text as text.
-
-def command(cache: Cache = DEFAULT_CACHE, offline: Offline = False, mirror: Mirror = None,
-            read_limit: ReadLimit = None):
-    sources = make_sources(cache, offline, mirror, read_limit)
-"""
+"""Options that several commands share, and printing that keeps users' text as text."""
 
 import os
 import sys
@@ -23,6 +18,7 @@ if TYPE_CHECKING:
     from study.problems.sources import DownloadProgress
 
 DEFAULT_CACHE = Path("netlib_cache")
+_INPUT_FORMATS = ("mps", "fixed-mps", "free-mps", "packed", "lp", "csc")
 
 OneProblem = Annotated[
     str, typer.Argument(metavar="FILE_OR_NAME", help="A file, or the name of a Netlib or generated problem.")
@@ -44,12 +40,16 @@ InputFormat = Annotated[
     typer.Option(
         "--format",
         metavar="FORMAT",
-        help="Read the file as mps, fixed-mps, free-mps, packed, lp or csc, whatever it looks like.",
+        help=f"Read the file as one of {', '.join(_INPUT_FORMATS)}, whatever it looks like.",
     ),
 ]
 ReadLimit = Annotated[
     list[str] | None,
-    typer.Option("--read-limit", metavar="NAME=VALUE", help="Change a limit on the files read. Repeatable."),
+    typer.Option(
+        "--read-limit",
+        metavar="NAME=VALUE",
+        help="Change max_bytes, max_line or max_count for the files read, as in max_bytes=4e9. Repeatable.",
+    ),
 ]
 
 
@@ -62,6 +62,8 @@ def make_sources(
 ) -> "Sources":
     from study.problems import Sources
 
+    if format not in (None, *_INPUT_FORMATS):
+        raise StudyError(f"unknown format {format!r}. The choices are {', '.join(_INPUT_FORMATS)}.")
     return Sources(cache.expanduser(), offline, mirror or None, _read_limits(read_limit), format)
 
 
@@ -97,14 +99,12 @@ def load_one(selector: str, sources: "Sources", output: Path | None) -> "tuple[P
 
 
 def require_writable(output: Path, source: "ProblemRef") -> None:
-    if output.exists() and not output.is_file():
-        raise StudyError(
-            f"cannot write {output}: it is {'a folder' if output.is_dir() else 'not a regular file'}"
-        )
+    if output.is_dir():
+        raise StudyError(f"cannot write {output}: it is a folder")
     if not output.parent.is_dir():
         raise StudyError(f"cannot write {output}: there is no folder {output.parent}")
-    if not os.access(output.parent, os.W_OK):
-        raise StudyError(f"cannot write {output}: its folder is read-only")
+    if not os.access(output if output.exists() else output.parent, os.W_OK):
+        raise StudyError(f"cannot write {output}: permission denied")
     if source.path and output.exists() and output.samefile(source.path):
         raise StudyError(f"{output} is the input file; choose another name for the output")
 

@@ -1,6 +1,5 @@
 """The folder of fetched problems: ordinary MPS as <set>/<name>.mps.gz, so that it can serve as a mirror."""
 
-import gzip
 import tempfile
 import warnings
 from pathlib import Path
@@ -63,16 +62,12 @@ def store(folder: Path, ref: ProblemRef, content: bytes, source_name: str) -> so
         file.write_bytes(content)
         problem = read_checked(file, ref)
         if not (source_name.endswith(".mps.gz") and content.startswith(_GZIP_MAGIC)):
-            problem = _rewrite_as_mps(problem, file, ref)
+            # Netlib's packed format is no use to other solvers, nor for timing an MPS reader.
+            file = Path(temporary, target.name)
+            with warnings.catch_warnings(action="ignore"):
+                solver.write(problem, file)
+            problem = read_checked(file, ref)
         marker.write_text(f"{VERSION}\n", "utf-8")
         marker.replace(folder / _VERSION_FILE)
         file.replace(target)
     return problem
-
-
-def _rewrite_as_mps(problem: solver.Problem, file: Path, ref: ProblemRef) -> solver.Problem:
-    """Netlib's packed format is no use to other solvers, nor for timing an MPS reader."""
-    with warnings.catch_warnings(action="ignore"):
-        solver.write(problem, file, format="mps")
-    file.write_bytes(gzip.compress(file.read_bytes(), compresslevel=3, mtime=0))
-    return read_checked(file, ref)

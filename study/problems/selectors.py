@@ -90,6 +90,8 @@ def _file(path: Path) -> ProblemRef:
 
 
 def _hint(selector: str, path: Path) -> str:
+    if in_another_set := [str(ref) for ref in catalogue.problems() if ref.name == path.name]:
+        return f" Did you mean {in_another_set[0]!r}?"
     names = [*catalogue.groups(), *(name for ref in catalogue.problems() for name in (ref.name, str(ref)))]
     neighbours = [str(Path(selector).parent / file.name) for file in path.parent.glob("*") if file.is_file()]
     return did_you_mean(selector, names + neighbours)

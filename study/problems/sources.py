@@ -22,7 +22,7 @@ class Sources:
     cache: Path = Path("netlib_cache")
     offline: bool = False  # a mirror that is a folder is still used
     mirror: str | None = None
-    limits: "solver.ReadLimits | None" = None  # these two are for the user's own files
+    limits: solver.ReadLimits | None = None  # these two are for the user's own files
     format: str | None = None
     down: dict[str, str] = field(default_factory=dict, init=False, compare=False)  # silent hosts, and why
 

@@ -38,9 +38,7 @@ def read_meta(path: Path) -> dict[str, Any]:
     if not isinstance(meta, dict) or not isinstance(meta.get("format"), int):
         raise StudyError(f"{path} does not describe a run: it has no format version")
     if meta["format"] > FORMAT:
-        raise StudyError(
-            f"{path} has format {meta['format']}, and this version reads up to {FORMAT}: upgrade simplex-study"
-        )
+        raise StudyError(f"{path} has format {meta['format']}, newer than {FORMAT}: upgrade simplex-study")
     for section in ("spec", "provenance"):
         if not isinstance(meta.get(section), dict):
             raise StudyError(f"{path} is damaged: it has no {section}")

@@ -1,0 +1,126 @@
+"""The calls that a worker process answers.
+
+Each call names all that it needs, and the bench keeps the latest problem and every method loaded. So a worker
+that was killed can be replaced at any point.
+"""
+
+import gc
+import math
+import time
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import solver
+from study.problems import generated
+from study.run import messages, methods
+from study.run.files import obtain, time_writing
+from study.run.journal import Row
+from study.run.judge import judge
+from study.run.memory import Peak
+from study.run.plan import Source
+from study.run.timing import time_solves
+from study.run.worker import Parent
+from study.spec import Method, Settings
+
+GRACE = 2.0  # seconds past the time limit, and a tenth of it, for a method to stop by itself
+DRIFT_SECONDS = 2.0
+PROOF_SECONDS = 60.0  # or the time limit, if that is longer
+_RENEWAL = 0.25  # seconds between messages to the parent, which would disturb a short solve
+
+
+class _Loaded:
+    def __init__(self, source: Source) -> None:
+        self.key = (str(source.ref), source.file)
+        self.problem, self.facts = obtain(source)
+        self.warm: set[str] = set()
+        self.reference = cache(partial(solver.solve, self.problem, "auto"))
+
+
+class Bench:
+    def __init__(self, parent: Parent, scratch: Path) -> None:
+        self._parent, self._scratch = parent, scratch
+        self._makers: dict[str, methods.SolveMaker] = {}
+        self._loaded: _Loaded | None = None
+        self._files_are_warm = False
+        self._allowed_at = -math.inf
+
+    def prepare(self, method: Method | None) -> None:
+        """Compile and load what reading, writing and a method need."""
+        if not self._files_are_warm:
+            problem, _ = obtain(Source(generated("staircase", products=2, periods=2)))
+            time_writing(problem, "csc", self._scratch)
+            time_writing(problem, "mps", self._scratch, read_back=True)
+            self._files_are_warm = True
+        if method and method.name not in self._makers:
+            self._makers[method.name] = methods.prepare(method, self._scratch)
+            gc.freeze()  # or a collection that walks through all of Numba may land in a timed solve
+
+    def examine(self, source: Source) -> Row:
+        """Describe a problem, and time reading and writing it."""
+        self.prepare(None)
+        if self._loaded and self._loaded.key == (str(source.ref), source.file):
+            facts = obtain(source)[1]
+        else:
+            facts = self._load(source).facts
+        problem = self._load(source).problem
+        if source.file is None:
+            facts = facts | time_writing(problem, "mps", self._scratch, read_back=True)
+        return facts | time_writing(problem, "csc", self._scratch)
+
+    def generate(self, source: Source) -> Row:
+        self.prepare(None)
+        self._loaded = None
+        with Peak() as memory:
+            problem, row = obtain(source)
+            row |= time_writing(problem, "mps", self._scratch)
+        total = round(row["generate_s"] + row["write_s"], 9)
+        return row | {"status": "generated", "total_s": total, "peak_memory_mb": round(memory.peak_mb, 1)}
+
+    def measure(self, source: Source, method: Method, settings: Settings, memory_mb: float) -> Row:
+        self.prepare(method)
+        loaded = self._load(source)
+        start = partial(self._start, method, loaded.problem, settings.time_limit, memory_mb)
+        self._allowed_at = -math.inf
+        with Peak() as memory:
+            timing = time_solves(
+                start, settings, method.name in loaded.warm, lambda: self._parent.compilations
+            )
+        loaded.warm.add(method.name)
+        self._parent.tell(messages.ALLOW, None)
+        reference = partial(loaded.reference, max(settings.time_limit, PROOF_SECONDS))
+        row = judge(loaded.problem, source.ref, timing.answers.values(), reference) | timing.columns()
+        return row | {
+            "peak_memory_mb": round(memory.peak_mb, 1),
+            "start_memory_mb": round(memory.start_mb, 1),
+        }
+
+    def drift(
+        self, source: Source, method: Method, settings: Settings, memory_mb: float
+    ) -> list[list[float]]:
+        self.prepare(method)
+        problem, limit = self._load(source).problem, min(settings.time_limit, DRIFT_SECONDS)
+        self._allowed_at = -math.inf
+        solve = self._start(method, problem, limit, memory_mb, measure_drift=True)
+        solve.run()
+        pairs = solve.result().drift
+        return [
+            [int(pivots), float(f"{residual:.3g}")] for pivots, residual in pairs if math.isfinite(residual)
+        ]
+
+    def _load(self, source: Source) -> _Loaded:
+        if not self._loaded or self._loaded.key != (str(source.ref), source.file):
+            self._loaded = None  # to free it before the next is read
+            self._loaded = _Loaded(source)
+        return self._loaded
+
+    def _start(
+        self, method: Method, problem: solver.Problem, time_limit: float, memory_mb: float, **options: Any
+    ) -> methods.Solve:
+        if method.is_ours:  # a dense inverse that cannot fit is then refused at once
+            options["memory_limit_mb"] = method.options["memory_limit_mb"] or memory_mb
+        solve = self._makers[method.name](problem, time_limit, **options)
+        if time.monotonic() - self._allowed_at > _RENEWAL:
+            self._parent.tell(messages.ALLOW, 1.1 * time_limit + GRACE)
+            self._allowed_at = time.monotonic()
+        return solve

@@ -1,0 +1,113 @@
+"""Running tasks on Dask distributed, with no shared file system.
+
+A task takes its problem's file along and brings all its rows back at once. If its worker is lost, Dask runs the
+whole task elsewhere, so the methods of one problem are never timed on different machines.
+"""
+
+import hashlib
+import pickle
+import tempfile
+import uuid
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from study.errors import StudyError
+from study.run.driver import compile_ahead, measure_task
+from study.run.journal import Row
+from study.run.observer import Observer
+from study.run.plan import Task
+from study.run.process import Worker
+from study.run.provenance import code_digest
+from study.spec.privacy import anonymous
+
+CONNECT_SECONDS = 10
+
+
+def connect(address: str) -> Any:
+    """A Dask client, as a context manager."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise StudyError(
+            "--scheduler needs Dask: pip install 'dask[distributed]', or the extra simplex-study[cluster]"
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise StudyError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def run_on_cluster(tasks: list[Task], client: Any, store: Callable[[Row], None], observer: Observer) -> None:
+    from distributed import KilledWorker, as_completed
+
+    if not client.nthreads():
+        observer.note("The scheduler has no workers yet; waiting for them.")
+    submitted = {}
+    for task in tasks:
+        content = task.source.file.read_bytes() if task.source.file else None
+        # As bytes, the task is not unpacked by the scheduler, which then needs only Dask.
+        parcel = pickle.dumps((_measure_remotely, (code_digest(), task, content)))
+        with warnings.catch_warnings(action="ignore"):  # Dask would rather we used a shared file system
+            key = f"simplex-study-{uuid.uuid4().hex}"
+            submitted[client.submit(_opener(), parcel, key=key, priority=-len(submitted))] = task
+    for future in as_completed(submitted, loop=client.loop):
+        task = submitted.pop(future)
+        try:
+            rows, notes = future.result()
+        except KilledWorker:
+            rows, notes = (
+                task.fail({"status": "crashed", "reason": "every worker that tried it was lost"}),
+                [],
+            )
+        except Exception as error:
+            raise StudyError(
+                f"the cluster failed: {str(error) or type(error).__name__}. "
+                "Finished rows are kept; repeat the command to continue."
+            ) from None
+        future.release()
+        for text in notes:
+            observer.note(text)
+        for row in rows:
+            store(row)
+        observer.finished(task)
+
+
+def _opener() -> Callable[[bytes], Any]:
+    def open_parcel(parcel: bytes) -> Any:  # a local function travels by value, not by its module's name
+        function, arguments = pickle.loads(parcel)
+        return function(*arguments)
+
+    return open_parcel
+
+
+def _measure_remotely(digest: str, task: Task, content: bytes | None) -> tuple[list[Row], list[str]]:
+    from distributed import get_worker
+
+    if code_digest() != digest:
+        raise StudyError("a worker has other simplex-study code than this machine; install the same on all")
+    host = get_worker()
+    state = host.state.tasks[host.get_current_task()]
+    label, notes = f"dask-{hashlib.sha256(host.id.encode()).hexdigest()[:6]}", list[str]()
+
+    def is_abandoned() -> bool:
+        return bool(state.state == "cancelled" or host.status.name in ("closing", "closed"))
+
+    with (
+        tempfile.TemporaryDirectory(prefix="simplex-study-", dir=host.local_directory) as folder,
+        Worker(label, host.state.nthreads, notes.append, is_abandoned) as worker,
+    ):
+        if task.source.file and content is not None:
+            task.source = replace(task.source, file=Path(folder, task.source.file.name))
+            Path(folder, task.source.file.name).write_bytes(content)  # type: ignore[union-attr]
+        with filelock.FileLock(Path(host.local_directory).parent / "simplex-study-compile.lock"):
+            compile_ahead(worker, task.open_methods)  # one at a time, so that the others find the cache
+        rows = list(measure_task(task, worker))
+    for row in rows:
+        if "reason" in row:
+            row["reason"] = anonymous(row["reason"].replace(f"{folder}/", ""))
+    return rows, notes

@@ -1,0 +1,119 @@
+"""Our solver, the peers and the user's plug-ins behind one interface."""
+
+import copy
+import hashlib
+import operator
+import sys
+import types
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+import solver
+from study.problems.hints import did_you_mean
+from study.run.messages import Failure
+from study.run.peers import peer
+from study.spec import PEERS, Method, Plugin
+
+
+class Solve(Protocol):
+    """One solve from a cold start. Only `run` is timed."""
+
+    def run(self) -> None: ...
+
+    def result(self) -> solver.Result: ...
+
+
+SolveMaker = Callable[..., Solve]  # takes the problem and the time limit
+
+
+def prepare(method: Method, scratch: Path) -> SolveMaker:
+    """Import and compile what a method needs. None of the user's functions is called yet."""
+    if method.base in PEERS:
+        module = peer(method.base)
+        if module.version() is None:
+            raise Failure("skipped", module.INSTALL)
+        return partial(module.Solve)
+    if method.base is None:
+        assert method.plugin
+        return partial(_UsersSolve, _function(method.plugin, scratch))
+    kernel = method.plugin and _function(method.plugin, scratch)
+    solver.precompile(method.base, **method.options, **({"update": "in-place"} if kernel else {}))
+    return partial(_OurSolve, method.base, method.options | ({"update": kernel} if kernel else {}))
+
+
+class _OurSolve:
+    def __init__(
+        self, base: str, options: dict[str, Any], problem: solver.Problem, time_limit: float, **changes: Any
+    ) -> None:
+        self._solve = partial(solver.solve, problem, base, time_limit, **options | changes)
+
+    def run(self) -> None:
+        self._result = self._solve()
+
+    def result(self) -> solver.Result:
+        return self._result
+
+
+class _UsersSolve:
+    def __init__(self, function: Callable[..., Any], problem: solver.Problem, time_limit: float) -> None:
+        self._problem = problem
+        # It gets a copy, so that it cannot alter what its answer is checked against.
+        self._solve = partial(function, copy.deepcopy(problem), time_limit)
+
+    def run(self) -> None:
+        self._returned = self._solve()
+
+    def result(self) -> solver.Result:
+        """The answer in plain types. Timings of its own are dropped: the harness times it."""
+        given = self._returned
+        if not isinstance(given, solver.Result):
+            raise Failure("error", f"a solver must return a solver.Result, not {type(given).__name__}")
+        try:
+            vectors: dict[str, Any] = {
+                name: np.array(vector, dtype=float)
+                for name in ("x", "row_duals", "reduced_costs", "farkas", "ray")
+                if (vector := getattr(given, name)) is not None
+            }
+            result = solver.Result(solver.Status(given.status), message=str(given.message), **vectors)
+            result.iterations = int(np.int64(operator.index(given.iterations)))
+            result.counters = {str(name): int(np.int64(count)) for name, count in given.counters.items()}
+            result.objective = None if given.objective is None else float(given.objective)
+        except (TypeError, ValueError, OverflowError, AttributeError) as error:
+            raise Failure("error", f"the solver's Result is malformed: {error}") from None
+        if (
+            result.objective is None
+            and result.status == "optimal"
+            and np.shape(result.x) == self._problem.c.shape
+        ):
+            result.objective = float(self._problem.c @ result.x) + self._problem.offset
+        return result
+
+
+def _function(plugin: Plugin, scratch: Path) -> Callable[..., Any]:
+    names = vars(_module(plugin.path, plugin.source, scratch))
+    if not callable(function := names.get(plugin.function)):
+        hint = did_you_mean(plugin.function, [name for name, value in names.items() if callable(value)])
+        raise Failure("error", f"{plugin.path.name} has no function {plugin.function!r}.{hint}")
+    return function  # type: ignore[no-any-return]
+
+
+@cache
+def _module(path: Path, source: bytes, scratch: Path) -> types.ModuleType:
+    """Run the text that the study read. Numba's cache needs it in a file, which a cluster's worker lacks."""
+    name, is_in_place = f"plugin_{hashlib.sha256(source).hexdigest()[:12]}", False
+    with suppress(OSError):
+        is_in_place = path.read_bytes() == source
+    if not is_in_place:
+        path = scratch / name / path.name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(source)
+    module = sys.modules[name] = types.ModuleType(name)
+    module.__file__ = str(path)
+    sys.path.append(str(path.parent))
+    exec(compile(source, path, "exec"), vars(module))
+    return module

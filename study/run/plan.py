@@ -1,0 +1,125 @@
+"""What is still to be measured, and in which order."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from study.problems import ProblemRef
+from study.run.journal import Row, RowKey
+from study.spec import Method, Settings, Study
+
+VERDICTS = ("optimal", "infeasible", "unbounded")
+SUCCESSES = (*VERDICTS, "generated")
+# These tell of the circumstances as much as of the method, so a continued run tries them again.
+RETRIED = ("crashed", "error", "missing", "unreadable", "skipped")
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a worker needs to get a problem."""
+
+    ref: ProblemRef
+    file: Path | None = None
+    limits: Any = None  # solver.ReadLimits
+
+
+@dataclass
+class Series:
+    """The repeats of one method on one problem. Generating and writing is a series without a method."""
+
+    method: Method | None
+    settings: Settings
+    repeats: int = 0  # made so far
+    seconds: float = 0.0
+    has_failed: bool = False
+
+    @property
+    def name(self) -> str | None:
+        return self.method.name if self.method else None
+
+    @property
+    def is_open(self) -> bool:
+        is_over_budget = self.settings.budget is not None and self.seconds >= self.settings.budget
+        return self.repeats < self.settings.repeats and not self.has_failed and not is_over_budget
+
+    def record(self, row: Row) -> None:
+        self.repeats += 1
+        self.seconds += row.get("total_s") or 0.0
+        self.has_failed = row.get("status") not in SUCCESSES
+
+
+@dataclass
+class Task:
+    """All methods on one problem. It stays on one worker, so that their times can be compared."""
+
+    experiment: str
+    source: Source
+    settings: Settings
+    series: list[Series] = field(default_factory=list)  # in seeded order
+
+    @property
+    def is_open(self) -> bool:
+        return any(series.is_open for series in self.series)
+
+    @property
+    def open_methods(self) -> list[Method]:
+        return [series.method for series in self.series if series.method and series.is_open]
+
+    def next_round(self) -> list[Series]:
+        """The series that lack the earliest repeat. Each repeat starts one method later than the last."""
+        waiting = [series for series in self.series if series.is_open]
+        repeat = min((series.repeats for series in waiting), default=0)
+        rotating = [series for series in self.series if series.repeats > repeat or series.is_open]
+        shift = repeat % max(len(rotating), 1)
+        return [series for series in rotating[shift:] + rotating[:shift] if series.repeats == repeat]
+
+    def row(self, series: Series, measured: Row) -> Row:
+        """Complete the next row of a series, and count it."""
+        ref, method, parameters = self.source.ref, series.method, dict(self.source.ref.parameters)
+        row = {
+            "experiment": self.experiment,
+            "set": ref.set,
+            "problem": ref.name,
+            "method": series.name,
+            "repeat": series.repeats,
+            "status": None,  # here, to stand early in the line
+            "rows": ref.rows,
+            "cols": ref.cols,
+            "nonzeros": ref.nonzeros,
+            "family": ref.family,
+            "density": parameters.get("density"),
+            "optimal": parameters.get("optimal"),
+        }
+        if method:
+            row |= {"expected_status": ref.status, "expected_objective": ref.objective}
+            row["time_limit_s"] = self.settings.time_limit
+        if method and method.is_ours:
+            row["update"] = str(method.plugin or method.options["update"])
+            row["pricing"] = method.options["pricing"]
+        row = {column: value for column, value in (row | measured).items() if value is not None}
+        series.record(row)
+        return row
+
+    def fail(self, measured: Row) -> list[Row]:
+        """End every open series with the same failure."""
+        return [self.row(series, measured) for series in self.series if series.is_open]
+
+
+def plan(study: Study, stored: Mapping[RowKey, Row]) -> list[Task]:
+    """One task per experiment and problem, advanced past the rows that are already stored."""
+    tasks = []
+    for experiment in study.experiments:
+        for ref in experiment.problems:
+            methods: list[Method | None] = [*experiment.methods] or [None]
+            random.Random(f"{study.seed} {ref}").shuffle(methods)
+            task = Task(experiment.name, Source(ref), experiment.settings)
+            for method in methods:
+                task.series.append(series := Series(method, experiment.settings))
+                while row := stored.get((ref.set, ref.name, series.name, series.repeats)):
+                    if row.get("status") in RETRIED:
+                        break
+                    series.record(row)
+            tasks.append(task)
+    return tasks

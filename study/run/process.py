@@ -1,0 +1,190 @@
+"""A worker process as its parent sees it: called, watched, killed and replaced."""
+
+import json
+import math
+import os
+import pickle
+import queue
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import psutil
+
+from study.run import messages
+from study.run.messages import Failure
+
+ALLOWANCE = 900.0  # seconds for a step that is no solve, such as reading or verifying
+POLL = 0.05
+_POLLS_PER_CENSUS = 10  # finding a worker's own children reads the whole process table
+
+_ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
+}
+_WORKER = """
+import json, sys
+sys.path[:] = json.loads(sys.argv[1])
+from study.run.worker import serve
+serve(sys.argv[2])
+"""
+# A worker stuck in compiled code cannot notice that its parent has died. So a guard waits on a pipe from the
+# parent, which closes however the parent ends, and then kills the worker with all that it started.
+_GUARD = """
+import os, shutil, sys
+sys.stdin.buffer.read()
+try:
+    getattr(os, "killpg", os.kill)(int(sys.argv[1]), 9)
+except OSError:
+    pass
+shutil.rmtree(sys.argv[2], ignore_errors=True)
+"""
+
+
+class Stopped(Exception):
+    """The run is ending, so the measurement under way is dropped."""
+
+
+class Worker:
+    """Runs the methods of worker.Bench in a process, which starts when needed. A context manager."""
+
+    def __init__(
+        self, label: str, sharing: int, note: Callable[[str], None], should_stop: Callable[[], bool]
+    ) -> None:
+        self.label = label
+        self.default_memory_mb = 0.8 * psutil.virtual_memory().total / 2**20 / sharing
+        self.has_compiled = False
+        self._note, self._should_stop = note, should_stop
+        self._child: _Child | None = None
+
+    def __enter__(self) -> "Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._child:
+            self._child.end()
+        self._child = None
+
+    def call(self, name: str, *arguments: Any, memory_mb: float = math.inf) -> Any:
+        """The result of a call, or a Failure if it raises, crashes or exceeds a limit."""
+        child = self._child = self._child or _Child()
+        try:
+            child.send((name, arguments))
+            kind, value = self._outcome(child, memory_mb)
+        except BaseException:
+            self.close()
+            raise
+        if kind == messages.REPLY:
+            return value
+        if value["status"] == "memory_limit":
+            self.close()  # what it could not free would count against the next method
+        raise Failure(**value)
+
+    def _outcome(self, child: "_Child", memory_mb: float) -> tuple[str, Any]:
+        allowed, since, compiling_since, polls = None, time.monotonic(), None, 0
+        while not self._should_stop():
+            kind, value = child.receive()
+            now = time.monotonic()
+            if kind in (messages.REPLY, messages.FAILURE):
+                return kind, value
+            if kind == messages.NOTE:
+                self._note(value)
+            elif kind == messages.ALLOW:
+                allowed, since = value, now
+            elif kind == messages.COMPILING:
+                since += now - (compiling_since or now)
+                compiling_since, self.has_compiled = now if value else None, True
+            elif compiling_since is None or now - compiling_since > ALLOWANCE:
+                polls += 1
+                used = child.memory_mb(with_children=polls % _POLLS_PER_CENSUS == 0)
+                if used > memory_mb:
+                    reason = f"killed for exceeding the memory limit of {memory_mb:.0f} MB"
+                    raise Failure("memory_limit", reason, peak_memory_mb=used)
+                if allowed is None and now - since > ALLOWANCE:
+                    raise Failure("error", f"killed after {ALLOWANCE:.0f} s in a step outside the solve")
+                if allowed is not None and now - since > allowed:
+                    reason = "killed, because it did not stop at the time limit"
+                    raise Failure("time_limit", reason, total_s=now - since, peak_memory_mb=used)
+        raise Stopped
+
+
+class _Child:
+    def __init__(self) -> None:
+        self._scratch = tempfile.mkdtemp(prefix="simplex-study-")
+        # In their own sessions, these two get no Ctrl-C: the parent decides when they end.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _WORKER, json.dumps([*map(str, sys.path)]), self._scratch],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,
+        )
+        self._guard = subprocess.Popen(
+            [sys.executable, "-I", "-S", "-c", _GUARD, str(self._process.pid), self._scratch],
+            stdin=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self._usage = psutil.Process(self._process.pid)
+        self._inbox: queue.SimpleQueue[tuple[str, Any] | None] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
+
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._inbox.put(pickle.load(pipe))
+        self._inbox.put(None)
+
+    def send(self, request: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # it has died, which `receive` reports
+            messages.send(self._process.stdin, request)
+
+    def receive(self) -> tuple[str, Any]:
+        """The next message, or an empty one after a short wait."""
+        try:
+            if message := self._inbox.get(timeout=POLL):
+                return message
+        except queue.Empty:
+            if self._process.poll() is None:
+                return "", None
+        raise Failure("crashed", self._cause_of_death())
+
+    def memory_mb(self, with_children: bool) -> float:
+        total = 0
+        with suppress(psutil.Error):
+            for process in [self._usage, *(self._usage.children(recursive=True) if with_children else [])]:
+                total += process.memory_info().rss
+        return total / 2**20
+
+    def _cause_of_death(self) -> str:
+        try:
+            code = self._process.wait(timeout=5)
+        except subprocess.TimeoutExpired:
+            return "the worker stopped answering"
+        if code >= 0:
+            return f"the worker exited with code {code}"
+        cause = f"the worker died of signal {-code} ({signal.strsignal(-code)})"
+        with suppress(OSError):
+            stack = Path(self._scratch, "fault").read_text(errors="replace")
+            if frame := re.search(r'File "(.*)", line (\d+) in (\S+)', stack):
+                cause += f" in {frame[3]} ({Path(frame[1]).name}, line {frame[2]})"
+        return cause
+
+    def end(self) -> None:
+        self._guard.communicate()
+        self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()

@@ -1,0 +1,92 @@
+"""Whether stored rows may stand beside new ones."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import solver
+from study.errors import MissingProblem
+from study.problems import Sources, load
+from study.run.journal import Row
+from study.spec import Study
+
+Table = dict[str, Any]
+
+
+def changes(old: Table, new: Table, study: Study, rows: Iterable[Row], sources: Sources) -> list[str]:
+    """How a run.json differs from the stored one in ways that matter. More problems or repeats do not."""
+    found = [
+        *_study_changes(old["spec"], new["spec"]),
+        *_provenance_changes(old["provenance"], new["provenance"]),
+    ]
+    return list(dict.fromkeys(found or _model_changes(study, rows, sources)))
+
+
+def _differences(place: str, old: Table, new: Table, keys: Iterable[str]) -> Iterator[str]:
+    for key in keys:
+        if old.get(key) != new.get(key):
+            yield f"{place}{key} was {old.get(key, 'not set')} and is now {new.get(key, 'not set')}"
+
+
+def _provenance_changes(old: Table, new: Table) -> Iterator[str]:
+    old_code = old.get("code", {})
+    if old_code.get("digest") != new["code"]["digest"]:
+        yield "the code of simplex-study has changed"
+    for method, digest in old_code.get("plugins", {}).items():
+        if new["code"]["plugins"].get(method, digest) != digest:
+            yield f"the plug-in file of {method} has changed"
+    for section, place in (("machine", "the machine's "), ("execution", "")):
+        yield from _differences(place, old.get(section, {}), new[section], new[section])
+    # A peer that has been installed since is no change: its rows were skips.
+    yield from _differences("", old.get("software", {}), new["software"], old.get("software", {}))
+
+
+def _study_changes(old: Table, new: Table) -> Iterator[str]:
+    yield from _differences("the ", old, new, ["seed"])
+    before, after = _cells(old), _cells(new)
+    old_problems, new_problems = ({problem for problem, _ in cells} for cells in (before, after))
+    for (problem, name), (settings, method) in before.items():
+        if (problem, name) not in after:
+            yield f"{name if problem in new_problems else problem} is no longer in the study"
+            continue
+        new_settings, new_method = after[problem, name]
+        keys = [key for key in settings | new_settings if key not in ("problems", "methods")]
+        if new_settings["repeats"] > settings.get("repeats", 0):
+            keys = [key for key in keys if key not in ("repeats", "budget")]
+        yield from _differences("", settings, new_settings, keys)
+        yield from _differences(f"in {name}, ", method, new_method, method | new_method)
+    for problem, name in after:
+        if problem in old_problems and (problem, name) not in before:
+            yield f"{name} is new, and could not be interleaved with the stored measurements"
+
+
+def _cells(spec: Table) -> dict[tuple[str, str], tuple[Table, Table]]:
+    """The experiment and the method's definition, by problem and method."""
+    return {
+        (problem, method["name"]): (experiment, method)
+        for experiment in spec.get("experiment", [])
+        for problem in experiment["problems"]
+        for method in experiment["methods"] or [{"name": "generating"}]
+    }
+
+
+def _model_changes(study: Study, rows: Iterable[Row], sources: Sources) -> Iterator[str]:
+    """Only the user's files are read again: the code's digest covers the generators and the catalogue."""
+    stored = {
+        row["problem"]: row["fingerprint"] for row in rows if row["set"] == "file" and "fingerprint" in row
+    }
+    refs = {
+        ref
+        for experiment in study.experiments
+        for ref in experiment.problems
+        if ref.path and ref.name in stored
+    }
+    for ref in sorted(refs, key=str):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                if load(ref, sources).fingerprint() != stored[ref.name]:
+                    yield f"the model {ref.name} has changed: its fingerprint differs"
+        except MissingProblem:
+            continue  # its rows are still true, and those that remain will say that it is missing
+        except (solver.ReadError, OSError):
+            yield f"the model {ref.name} has changed: it can no longer be read"

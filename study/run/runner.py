@@ -1,0 +1,99 @@
+"""Running a study into a folder, or continuing the run that is there."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from study.errors import MissingProblem, StudyError
+from study.problems import Sources, locate
+from study.run import cluster, journal, resume
+from study.run.journal import Journal, Row, RowKey, row_key
+from study.run.local import run_locally
+from study.run.observer import Observer
+from study.run.plan import Source, Task, plan
+from study.run.provenance import provenance
+from study.spec import Study
+from study.spec.privacy import anonymous
+
+_CHANGES_SHOWN = 6
+
+
+def run_study(
+    study: Study,
+    folder: Path,
+    sources: Sources,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    observer: Observer | None = None,
+) -> None:
+    observer = observer or Observer()
+    meta = {
+        "format": journal.FORMAT,
+        "name": folder.name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "finished": False,
+        "spec": study.to_table(),
+        "provenance": provenance(study, jobs, on_cluster=scheduler is not None),
+    }
+    with (
+        nullcontext() if scheduler is None else cluster.connect(scheduler) as client,
+        Journal(folder) as writer,
+    ):
+        if stored := journal.read_rows(folder):
+            meta = _continued(meta, folder, study, stored, sources)
+        elif (folder / journal.META).exists():
+            journal.read_meta(folder / journal.META)  # refuses to replace what it does not understand
+
+        def store(row: Row) -> None:
+            if "reason" in row:
+                row["reason"] = anonymous(row["reason"])
+            earlier = stored.get(row_key(row), {})
+            if (earlier.get("status"), earlier.get("reason")) != (row["status"], row.get("reason")):
+                writer.append(row)
+
+        tasks = [task for task in plan(study, stored) if task.is_open]
+        observer.planned(tasks, len(stored))
+        if tasks:
+            writer.write_meta(meta)
+        if tasks := [task for task in tasks if _fetch(task, sources, store, observer)]:
+            observer.fetched()
+            if client is None:
+                run_locally(tasks, jobs, store, observer)
+            else:
+                cluster.run_on_cluster(tasks, client, store, observer)
+        writer.write_meta(meta | {"finished": True})
+
+
+def _continued(
+    meta: dict[str, Any], folder: Path, study: Study, stored: dict[RowKey, Row], sources: Sources
+) -> dict[str, Any]:
+    old = journal.read_meta(folder / journal.META)
+    try:
+        changes = resume.changes(old, meta, study, stored.values(), sources)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise StudyError(f"{folder / journal.META} is damaged: {error!r}") from None
+    if changes:
+        more = f"; and {len(changes) - _CHANGES_SHOWN} more" if len(changes) > _CHANGES_SHOWN else ""
+        raise StudyError(
+            f"the run in {folder} cannot be continued, because {'; '.join(changes[:_CHANGES_SHOWN])}{more}. "
+            "Nothing was overwritten. Choose another --name, or delete that folder."
+        )
+    meta["provenance"]["code"] |= {key: old["provenance"]["code"].get(key) for key in ("commit", "modified")}
+    return meta | {"created": old.get("created")}
+
+
+def _fetch(task: Task, sources: Sources, store: Callable[[Row], None], observer: Observer) -> bool:
+    """Find a task's file. All are found first, so that no download disturbs a measurement."""
+    observer.fetching(task)
+    ref = task.source.ref
+    try:
+        file = locate(ref, sources)
+    except MissingProblem as error:
+        for row in task.fail({"status": "missing", "reason": str(error)}):
+            store(row)
+        observer.finished(task)
+        return False
+    task.source = Source(ref, file and file.resolve(), sources.limits if ref.path else None)
+    return True

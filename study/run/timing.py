@@ -1,0 +1,86 @@
+"""Timing one method on one problem."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import solver
+from study.run.journal import Row
+from study.run.methods import Solve
+from study.run.plan import VERDICTS
+from study.spec import Settings
+
+LONG_SOLVE = 0.25  # seconds. A warm-up would not change such a time, only double the wait
+MAX_SAMPLES = 1000
+_KEPT_PER_SAMPLE = ("total_s", "simplex_s", "update_s", "wall_s", "cpu_s")
+
+Times = dict[str, float]
+
+
+@dataclass
+class Timing:
+    samples: list[Times] = field(default_factory=list)
+    answers: dict[int, solver.Result] = field(default_factory=dict)  # the distinct ones, the latest last
+
+    def columns(self) -> Row:
+        """The median sample, whole, so that its phases add up; and all the samples."""
+        median = sorted(self.samples, key=lambda sample: sample["total_s"])[(len(self.samples) - 1) // 2]
+        gap = abs(median["wall_s"] - median["cpu_s"])
+        raw = {name: [sample[name] for sample in self.samples] for name in _KEPT_PER_SAMPLE if name in median}
+        return {**median, "disturbed": gap > max(0.1 * median["wall_s"], _cpu_clock_noise()), "samples": raw}
+
+
+def time_solves(
+    start: Callable[[], Solve], settings: Settings, is_warm: bool, compilations: Callable[[], int]
+) -> Timing:
+    """Solve until the samples add up to `min_time`, or until a solve gives no verdict."""
+    timing, spent, may_discard = Timing(), 0.0, True
+    while True:
+        compiled_before = compilations()
+        result, times = _time_one(start())
+        if (
+            result.status in VERDICTS
+            and times["total_s"] > settings.time_limit
+            and compilations() == compiled_before
+        ):
+            message = f"it answered {result.status}, but after the time limit"
+            result = solver.Result(solver.Status.time_limit, iterations=result.iterations, message=message)
+        timing.answers.pop(key := _identity(result), None)
+        timing.answers[key] = result
+        if result.status not in VERDICTS:
+            timing.samples = [times]
+            return timing
+        is_warm_up = compilations() > compiled_before or (not is_warm and times["wall_s"] < LONG_SOLVE)
+        if not (is_warm_up and may_discard):
+            timing.samples.append(times)
+            spent += times["wall_s"]
+            if spent >= settings.min_time or len(timing.samples) == MAX_SAMPLES:
+                return timing
+        may_discard = False
+
+
+def _time_one(solve: Solve) -> tuple[solver.Result, Times]:
+    cpu, wall = time.process_time(), time.perf_counter()
+    solve.run()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    result = solve.result()
+    times = {"total": wall, **result.timings, "wall": wall, "cpu": cpu}
+    return result, as_columns(times)
+
+
+def as_columns(times: Times, prefix: str = "") -> Times:
+    return {f"{prefix}{phase}_s": round(float(seconds), 9) for phase, seconds in times.items()}
+
+
+def _identity(result: solver.Result) -> int:
+    """Equal for equal answers, so that each is verified once."""
+    vectors = (result.x, result.row_duals, result.reduced_costs, result.farkas, result.ray)
+    numbers = (None if vector is None else np.asarray(vector).tobytes() for vector in vectors)
+    return hash((result.status, repr(result.objective), *numbers))
+
+
+def _cpu_clock_noise() -> float:
+    """Windows counts CPU time in ticks of 16 ms, though it reports a finer resolution."""
+    return 0.032 if "GetProcessTimes" in time.get_clock_info("process_time").implementation else 0.0002

@@ -1,0 +1,181 @@
+"""From a preset, a study file or a run.json, and the command line's changes, to a Study."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from study.errors import StudyError
+from study.problems import ProblemRef
+from study.problems.hints import did_you_mean
+from study.run.journal import META, read_meta
+from study.spec import checks
+from study.spec.methods import built_in, parse_methods, require_distinct_names
+from study.spec.model import FORMAT, Experiment, Settings, Study
+from study.spec.problems import parse_problems
+from study.spec.text import read_toml
+
+PRESETS = {file.stem: file for file in sorted((Path(__file__).parents[1] / "presets").glob("*.toml"))}
+
+_SETTINGS: dict[str, Callable[[str, Any], Any]] = {
+    "repeats": checks.whole,
+    "time_limit": checks.amount,
+    "memory_limit_mb": checks.amount,
+    "min_time": partial(checks.amount, may_be_zero=True),
+    "budget": checks.amount,
+    "drift": checks.flag,
+    "solve": checks.flag,
+}
+_INHERITED = ["problems", "methods", *_SETTINGS]
+_DEFAULT_METHODS = ["eta", "rank-one"]
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the command line replaces."""
+
+    problems: tuple[str, ...] | None = None
+    methods: tuple[str, ...] | None = None
+    repeats: int | None = None
+    time_limit: float | None = None
+
+
+def load_study(source: str, overrides: Overrides = Overrides()) -> Study:  # noqa: B008, frozen
+    file = _find(source)
+    if file.suffix.lower() == ".json":
+        name, table = f"{file.resolve().parent.name}-again", read_meta(file)["spec"]
+        # Stored paths start at the folder that holds results/.
+        results = file.resolve().parent.parent
+        folder = results.parent if results.name == "results" else Path()
+    else:
+        name, folder = file.stem, file.parent
+        with checks.within(source):
+            table = read_toml(file)
+    with checks.within(source):
+        study = _parse(table, name, file, folder, problems_replaced=overrides.problems is not None)
+    study = _overridden(study, overrides)
+    with checks.within(source):
+        _require_distinct_rows(study)
+    return study
+
+
+def _find(source: str) -> Path:
+    if source.lower() in PRESETS:
+        return PRESETS[source.lower()]
+    path = Path(source)
+    if (path / META).is_file():
+        return path / META
+    if not path.exists():
+        hint = did_you_mean(source, [*PRESETS, *map(str, path.parent.glob("*.toml"))])
+        raise StudyError(
+            f"no preset or study file is called {source!r}.{hint} The presets are {', '.join(PRESETS)}."
+        )
+    return path
+
+
+def _parse(contents: dict[str, Any], name: str, file: Path, folder: Path, problems_replaced: bool) -> Study:
+    # The version comes first, because a newer file may have keys that are unknown here.
+    if (version := checks.whole("format", checks.table_of(contents).get("format", FORMAT))) > FORMAT:
+        raise StudyError(f"its format is {version}, newer than {FORMAT}: upgrade simplex-study")
+    table = checks.table_of(contents, ["format", "description", "seed", "experiment", *_INHERITED])
+    shared = {key: table[key] for key in _INHERITED if key in table}
+    if entries := checks.listed(table.get("experiment", [])):
+        experiments = []
+        for number, entry in enumerate(entries, 1):
+            with checks.within(f"experiment {number}"):
+                own = checks.table_of(entry, ["name", *_INHERITED])
+                experiments.append(_experiment(shared | own, folder, problems_replaced and len(entries) == 1))
+    else:
+        experiments = [_experiment(shared, folder, problems_replaced)]
+    description = checks.words("description", table.get("description", ""))
+    study = Study(name, file, description, checks.whole("seed", table.get("seed", 0), 0), tuple(experiments))
+    require_distinct_names(method for experiment in experiments for method in experiment.methods)
+    return study
+
+
+def _experiment(table: dict[str, Any], folder: Path, ignore_problems: bool) -> Experiment:
+    settings = Settings(**{key: check(key, table[key]) for key, check in _SETTINGS.items() if key in table})
+    with checks.within("methods"):
+        methods = parse_methods(table.get("methods", _DEFAULT_METHODS), folder) if settings.solve else []
+        require_distinct_names(methods)
+        if settings.solve and not methods:
+            raise StudyError("the list is empty")
+    with checks.within("problems"):
+        problems = [] if ignore_problems else parse_problems(table.get("problems", []), folder)
+        if not problems and not ignore_problems:
+            raise StudyError('none is named; add a line such as problems = ["afiro"]')
+        if not settings.solve and not all(ref.family for ref in problems):
+            raise StudyError("with solve = false, all must be generated ones")
+    name = checks.label("name", table.get("name", "benchmarks" if settings.solve else "generation"))
+    return Experiment(name, tuple(problems), tuple({each.name: each for each in methods}.values()), settings)
+
+
+def _overridden(study: Study, overrides: Overrides) -> Study:
+    if overrides == Overrides():
+        return study
+    experiments = list(study.experiments)
+    if overrides.problems is not None:
+        with checks.within("--problems"):
+            experiments = _with_problems(experiments, parse_problems(list(overrides.problems), Path()))
+    if overrides.methods is not None:
+        with checks.within("--methods"):
+            experiments = _with_methods(experiments, overrides.methods, study)
+    changes: dict[str, Any] = {}
+    if overrides.repeats is not None:  # asked for by number, they are all made
+        changes |= {"repeats": checks.whole("--repeats", overrides.repeats), "budget": None}
+    if overrides.time_limit is not None:
+        changes["time_limit"] = checks.amount("--time-limit", overrides.time_limit)
+    experiments = [replace(each, settings=replace(each.settings, **changes)) for each in experiments]
+    # Another study needs another folder, and the same command must find that folder again.
+    tag = hashlib.sha256(ascii(overrides).encode()).hexdigest()[:6]
+    return replace(study, name=f"{study.name}-{tag}", experiments=tuple(experiments))
+
+
+def _with_problems(experiments: list[Experiment], problems: list[ProblemRef]) -> list[Experiment]:
+    """A problem is solved in the experiments that already have it, or else in the first."""
+    if not problems:
+        raise StudyError("none is named")
+    experiments = [each for each in experiments if each.settings.solve] or experiments
+    if not experiments[0].settings.solve and not all(ref.family for ref in problems):
+        raise StudyError("this study only generates problems, so all must be generated ones")
+    own = [set(each.problems) for each in experiments]
+    own[0] |= set(problems).difference(*own)
+    chosen = [tuple(ref for ref in problems if ref in refs) for refs in own]
+    return [replace(each, problems=refs) for each, refs in zip(experiments, chosen, strict=True) if refs]
+
+
+def _with_methods(experiments: list[Experiment], names: tuple[str, ...], study: Study) -> list[Experiment]:
+    """The methods run on every problem, once, whatever its size."""
+    if not names:
+        raise StudyError("none is named")
+    own = study.methods
+    methods = [replace(own.get(name) or built_in(name, own), max_rows=None) for name in names]
+    distinct = tuple({method.name: method for method in methods}.values())
+    taken: set[ProblemRef] = set()
+    changed = []
+    for experiment in experiments:
+        if not experiment.settings.solve:
+            changed.append(experiment)
+        elif problems := tuple(ref for ref in experiment.problems if ref not in taken):
+            changed.append(replace(experiment, problems=problems, methods=distinct))
+            taken.update(problems)
+    return changed
+
+
+def _require_distinct_rows(study: Study) -> None:
+    """Set, problem, method and repeat must identify a row."""
+    refs: dict[str, ProblemRef] = {}
+    pairs: set[tuple[str, str]] = set()
+    for experiment in study.experiments:
+        for ref in experiment.problems:
+            if refs.setdefault(str(ref), ref) != ref:
+                raise StudyError(f"two different files are both called {ref.name!r}; rename one")
+            for name in [method.name for method in experiment.methods] or [""]:
+                if (str(ref), name) in pairs:
+                    raise StudyError(
+                        f"two experiments both measure {name or 'generating'} on {ref.name}; "
+                        "leave one out, or give the method another name"
+                    )
+                pairs.add((str(ref), name))

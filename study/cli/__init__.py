@@ -1,5 +1,7 @@
 """The `simplex-study` command. Its modules import heavy libraries inside commands, to keep --help fast."""
 
+import atexit
+import gc
 import io
 import os
 import re
@@ -94,6 +96,10 @@ def _options(
 
 
 def main() -> None:
+    # Importing Numba and SciPy makes many objects and little garbage. Searching them again and again,
+    # and once more at exit, would take a third of a small solve's time.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks letters for
     warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")

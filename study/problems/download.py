@@ -43,18 +43,22 @@ def get(
     url: str, down: dict[str, str], progress: Callable[[int, int | None], None] | None, stay_on_host: bool
 ) -> bytes:
     """Download with retries. A host that never answers is entered in `down`, and not asked again."""
-    pauses = list(PAUSES)
+    pauses, was_silent = list(PAUSES), False
     while host(url) not in down:
         try:
             return _get_once(url, progress, stay_on_host)
         except _Interrupted:
             if not pauses:
                 raise
+            was_silent = False
         except (requests.ConnectionError, requests.Timeout) as error:
             # One more try covers a dropped connection. More would keep a user without a network waiting.
-            if isinstance(error, requests.ConnectTimeout) or len(pauses) < len(PAUSES):
+            if was_silent or isinstance(error, requests.ConnectTimeout):
                 down[host(url)] = _why_no_answer(error)
                 break
+            if not pauses:
+                raise Failed(_why_no_answer(error)) from None
+            was_silent = True
         except (requests.RequestException, ValueError) as error:
             raise Failed(f"the request failed with {type(error).__name__}") from None
         time.sleep(pauses.pop(0))

@@ -53,7 +53,9 @@ def test_a_download_is_kept_as_gzipped_mps_and_not_repeated(netlib, steel, pack)
     assert netlib.asked == [AT_NETLIB]
 
 
-@pytest.mark.parametrize("faults", [[503, 429], [break_off, break_off], [hang_up], [503, hang_up]])
+@pytest.mark.parametrize(
+    "faults", [[503, 429], [break_off, break_off], [hang_up], [503, hang_up], [hang_up, 503]]
+)
 def test_passing_faults_are_retried(netlib, steel, faults):
     netlib.replies[AT_NETLIB] = [*faults, STEEL_MPS]
     assert locate(steel, Sources()) == CACHED
@@ -75,6 +77,7 @@ def test_the_fallback_stands_in(netlib, records, steel, serve, fault, monkeypatc
     [
         (404, "HTTP 404"),
         (break_off, "broke off"),
+        (503, "HTTP 503"),
         (b"", "unreadable"),
         (b"<!DOCTYPE html><html>Sign in</html>", "unreadable"),
         (STEEL_MPS[:-30], "unreadable"),
@@ -138,6 +141,13 @@ def test_a_network_that_is_down_is_tried_briefly_and_reported_once(netlib, recor
     assert "network seems to be down" in line
     assert "--mirror" in line
     assert "0 of 21" in result.stdout
+
+
+def test_a_host_that_has_just_answered_is_not_given_up(netlib, steel):
+    netlib.replies[AT_NETLIB], sources = [503, 503, hang_up, STEEL_MPS], Sources()
+    with pytest.raises(MissingProblem, match="no connection"):
+        locate(steel, sources)
+    assert locate(steel, sources) == CACHED
 
 
 def test_fetch_goes_on_past_a_missing_problem(netlib, records):

@@ -1,0 +1,165 @@
+"""list, generate, convert and presolve, and what every command does on a failure."""
+
+import gzip
+import json
+import os
+import signal
+import threading
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import solver
+from study.problems import Sources, load, resolve
+from tests.problems.helpers import ROOT, STEEL, STEEL_MPS, finish, invoke, start
+
+HOSTILE = "[red]=1+1<img src=x>_&%\x1b[2J"
+
+
+def test_list_shows_a_line_per_problem():
+    header, *lines = invoke("list").stdout.splitlines()
+    assert header.split()[:5] == ["set", "name", "rows", "cols", "nonzeros"]
+    assert len(lines) == 143
+    assert "optimal afiro 27 32 83 optimal -464.75314286 solved".split() in [line.split() for line in lines]
+
+
+def test_list_says_what_is_cached(netlib, records):
+    netlib.replies["/lp/data/steel"] = [STEEL_MPS]
+    invoke("fetch", "--cache", "here")
+    assert [row["cached"] for row in json.loads(invoke("list", "--json", "--cache", "here").stdout)] == [True]
+    assert [row["cached"] for row in json.loads(invoke("list", "--json").stdout)] == [False]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such file names")
+def test_a_hostile_name_stays_text():
+    Path(f"{HOSTILE}.mps").write_text("nonsense")
+    for result in (invoke("list", "*.mps"), invoke("convert", "*.mps", "out.lp")):
+        assert r"[red]=1+1<img src=x>_&%\x1b[2J" in result.output
+        assert "\x1b" not in result.output
+
+
+@pytest.mark.parametrize(
+    "words", ["random rows=20 cols=30 density=0.1 seed=3", "slp10_20x30_seed=3", "slp10_20x30 seed=3"]
+)
+def test_generate_writes_the_named_problem(words):
+    assert invoke("generate", *words.split()).exit_code == 0
+    expected = load(resolve(["slp10_20x30_seed=3"])[0], Sources())
+    assert solver.read("slp10_20x30_seed=3.mps").fingerprint() == expected.fingerprint()
+
+
+@pytest.mark.parametrize(
+    ("output", "opening"), [("out.lp", b"Minimize"), ("é b.csc", b"PROGRAM NAME"), ("OUT.MPS", b"ROWS")]
+)
+def test_convert_keeps_the_model(steel_file, output, opening):
+    assert invoke("convert", steel_file, output).exit_code == 0
+    assert opening.lower() in Path(output).read_bytes().lower()
+    assert solver.read(output).fingerprint() == STEEL.fingerprint()
+
+
+def test_flags_force_the_formats(steel_file):
+    assert invoke("convert", steel_file, "model", "--to", "lp", "--format", "free-mps").exit_code == 0
+    assert solver.read("model", format="lp").fingerprint() == STEEL.fingerprint()
+    assert invoke("convert", steel_file, "out.lp", "--format", "fixed-mps").exit_code == 2
+
+
+@pytest.mark.parametrize("limit", ["max_bytes", "max-line"])
+def test_read_limits_can_be_changed(limit):
+    Path("steel.gz").write_bytes(gzip.compress(STEEL_MPS))
+    refused = invoke("convert", "steel.gz", "out.lp", "--read-limit", f"{limit}=20")
+    assert refused.exit_code == 2
+    assert "--read-limit" in refused.stderr
+    assert invoke("convert", "steel.gz", "out.lp", "--read-limit", f"{limit}=4e9").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("convert steel.mps ./steel.mps", "is the input file"),
+        ("convert steel.mps out.xlsx", "extension"),
+        ("convert steel.mps out.lp --to packed", "'packed'"),
+        ("convert steel.mps nowhere/out.lp", "no folder nowhere"),
+        ("convert steel.mps .", "is a folder"),
+        ("convert steel.mps out.lp --format xml", "unknown format 'xml'"),
+        ("convert steel.mps out.lp --read-limit bytes=5", "The limits are max_bytes"),
+        ("convert steel.mps out.lp --read-limit max_bytes=lots", "positive number"),
+        ("convert steel.mps out.lp --read-limit max_bytes", "NAME=VALUE"),
+        ("convert broken.mps out.lp", "broken.mps, line 8"),
+        ("convert kennington out.lp", "selects 16 problems"),
+        ("generate random rows=5", "needs cols"),
+        ("generate random rows=9000000 cols=9000000", "GB of memory"),
+        ("generate dlp_2x2 -o " + "x" * 300 + ".mps", "too long"),
+        ("fetch steel.mps", "not a Netlib problem"),
+        ("fetch afiro --offline --cache steel.mps", "not a folder"),
+        ("list afirro", "Did you mean 'afiro'"),
+    ],
+    ids=lambda text: text[:50],
+)
+def test_bad_input_gets_one_line_and_exit_2(steel_file, command, cause):
+    Path("broken.mps").write_bytes(STEEL_MPS.replace(b"-5000", b"-5,000"))
+    result = invoke(*command.split())
+    assert result.exit_code == 2
+    (line,) = result.stderr.splitlines()
+    assert line.startswith("Error: ")
+    assert cause in line
+    assert sorted(path.name for path in Path().iterdir()) == ["broken.mps", "steel.mps"]
+    assert steel_file.read_bytes() == STEEL_MPS
+
+
+def test_a_warning_is_one_plain_line():
+    Path("integer.mps").write_bytes(STEEL_MPS.replace(b"ENDATA", b"BOUNDS\n BV set bands\nENDATA"))
+    code, _, err = finish(start("convert", "integer.mps", "out.lp"))
+    (warning,) = [line for line in err.splitlines() if not line.startswith(("Wrote", "Compiling"))]
+    assert code == 0
+    assert warning.startswith("Warning: ")
+    assert "relaxation" in warning
+
+
+def test_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert invoke("--version").stdout == f"simplex-study {project['version']}\n"
+
+
+def test_help_loads_no_heavy_library():
+    code, out, imports = finish(start("--help", python=["-X", "importtime"]))
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert code == 0
+    assert "presolve" in out
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "numba", "pandas", "requests", "matplotlib", "rich"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX pipes")
+@pytest.mark.parametrize("flags", [[], ["afiro", "--json"]])
+def test_a_closed_pipe_ends_quietly(flags):
+    reading, writing = os.pipe()
+    os.close(reading)
+    process = start("list", *flags, stdout=writing)
+    os.close(writing)
+    assert finish(process) == (141, None, "")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        assert finish(start("list", "afiro", "--json", stdout=full)) == (
+            2,
+            None,
+            "Error: No space left on device\n",
+        )
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_ctrl_c_gives_no_traceback(serve):
+    mirror, asked = serve(), threading.Event()
+    mirror.replies["/optimal/afiro.mps.gz"] = [lambda _: (asked.set(), mirror.closing.wait(60))]
+    # A test run in the background ignores SIGINT, and its children would too.
+    process = start(
+        "fetch",
+        "afiro",
+        env={"SIMPLEX_STUDY_MIRROR": mirror.url},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    asked.wait(60)
+    process.send_signal(signal.SIGINT)
+    assert finish(process) == (130, "", "Interrupted.\n")

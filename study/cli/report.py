@@ -1,3 +1,63 @@
+"""The commands that read stored runs: `report`, `speedup` and `compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from study.cli.common import say
+
 app = typer.Typer()
+
+Run = Annotated[Path, typer.Argument(metavar="RUN", help="A stored run, such as results/quick.")]
+
+
+@app.command()
+def report(
+    run: Run,
+    output: Annotated[
+        Path | None, typer.Option("--output", metavar="DIR", help="Write here, and not to reports/NAME.")
+    ] = None,
+) -> None:
+    """Write a run's report: one page, its Markdown twin, tables and figures. Nothing is solved."""
+    from study.analysis import headline
+    from study.report import write_report
+    from study.run.store import load_run
+
+    stored = load_run(run)
+    page = write_report(stored, output.expanduser() if output else Path("reports", stored.name))
+    for line in headline(stored):
+        say(line)
+    say(f"Report: {page}")
+
+
+@app.command()
+def speedup(
+    run: Run,
+    baseline: Annotated[
+        str | None,
+        typer.Option("--baseline", metavar="METHOD", help="By default eta, or the run's first method."),
+    ] = None,
+    candidate: Annotated[
+        str | None, typer.Option("--candidate", metavar="METHOD", help="By default rank-one, or its second.")
+    ] = None,
+) -> None:
+    """Compare two methods of a run: time(baseline) / time(candidate), with intervals."""
+    from study.cli.report_output import print_speedup
+    from study.run.store import load_run
+
+    print_speedup(load_run(run), baseline, candidate)
+
+
+@app.command()
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="A stored run.")],
+    after: Annotated[
+        Path, typer.Argument(metavar="AFTER", help="Another, with problems and methods in common.")
+    ],
+) -> None:
+    """Compare two runs, method by method: time(before) / time(after), with intervals."""
+    from study.cli.report_output import print_comparison
+    from study.run.store import load_run
+
+    print_comparison(load_run(before), load_run(after))

@@ -1,0 +1,278 @@
+"""The thesis's claims, each judged from a run by the rule that is printed beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from study.analysis import chapter4, thesis
+from study.analysis.methods import SMALLEST_FITTED, fitted
+from study.analysis.solves import NoData, labels, random_problems
+from study.analysis.speedup import counted_pairs, speedups, summarise
+from study.analysis.statistics import (
+    ALPHA,
+    Estimate,
+    bootstrap_mean,
+    exponent,
+    geometric_mean,
+    student_margin,
+)
+from study.analysis.wording import counted, decimals, percent, rule_title, with_interval
+
+REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = VERDICTS = ("reproduced", "not reproduced", "inconclusive")
+FEWEST_PROBLEMS = 3
+TIE = 0.98  # the thesis allows ties, and identical methods differ by up to 2 %
+
+Judgement = tuple[str, Estimate, str]  # the verdict, our figure, and that figure in words
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    claim: str
+    thesis: str
+    rule: str
+    judge: Callable[[pd.DataFrame], Judgement]
+
+
+def claims(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row for each claim. A run without the data for one leaves it inconclusive, and says what it lacks."""
+    records = []
+    for claim in CLAIMS:
+        try:
+            verdict, estimate, ours = claim.judge(rows)
+        except NoData as reason:
+            verdict, estimate, ours = INCONCLUSIVE, Estimate(), f"Not tested: {reason}."
+        records.append((claim.name, claim.claim, claim.thesis, ours, *estimate, verdict, claim.rule))
+    columns = ["name", "claim", "thesis", "ours", "value", "low", "high", "verdict", "rule"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def _verdict(holds: bool, fails: bool) -> str:
+    return NOT_REPRODUCED if fails else REPRODUCED if holds else INCONCLUSIVE
+
+
+def _within(estimate: Estimate, least: float, most: float) -> str:
+    inside = least <= estimate.low and estimate.high <= most
+    return _verdict(inside, estimate.high < least or estimate.low > most)
+
+
+def _enough(table: pd.DataFrame, what: str, fewest: int = FEWEST_PROBLEMS) -> pd.DataFrame:
+    if len(table) < fewest:
+        raise NoData(f"it needs {fewest} {what}, and the run has {len(table)}")
+    return table
+
+
+def against_rank_one(rows: pd.DataFrame, method: str = "eta", measure: str = "simplex") -> pd.DataFrame:
+    """The counted pairs of a method with rank-one."""
+    if missing := [name for name in (method, "rank-one") if not (rows["method"] == name).any()]:
+        raise NoData(f"the run has no {' and no '.join(missing)}")
+    return counted_pairs(speedups(rows, method, "rank-one", measure))
+
+
+def _faster(rows: pd.DataFrame) -> Judgement:
+    pairs = _enough(against_rank_one(rows), "verified pairs")
+    mean, side = geometric_mean(pairs["speedup"]), summarise(pairs)["verdict"]
+    ours = f"Geometric mean {with_interval(mean)} on {len(pairs)} problems."
+    return _verdict(side == "faster", side == "slower"), mean, ours
+
+
+def _mean_speedup(pairs: pd.DataFrame, claimed: float) -> Judgement:
+    mean = bootstrap_mean(pairs["speedup"])
+    ours = (
+        f"Arithmetic mean {with_interval(mean)} on {len(pairs)} problems; "
+        f"geometric mean {with_interval(geometric_mean(pairs['speedup']))}."
+    )
+    gain = claimed - 1
+    return _within(mean, 1 + gain / 2, 1 + 2 * gain), mean, ours
+
+
+def _netlib_mean(rows: pd.DataFrame) -> Judgement:
+    pairs = against_rank_one(rows)
+    same = pairs[pairs["set"].isin(thesis.NETLIB_SETS) & thesis.speedups(pairs).notna()]
+    return _mean_speedup(_enough(same, "of the thesis's 40 problems", 20), 1.176)
+
+
+def _random_mean(rows: pd.DataFrame) -> Judgement:
+    return _mean_speedup(_enough(random_problems(against_rank_one(rows)), "random problems"), 1.13)
+
+
+def _never_faster(rows: pd.DataFrame) -> Judgement:
+    pairs = against_rank_one(rows)
+    pairs = _enough(pairs.assign(problem=labels(pairs)), "verified pairs")
+    # Bonferroni's correction: among many problems, one 95 % interval would fall below 1 by chance.
+    margin = student_margin(pairs["log_error"], pairs["repeats"].astype(float) - 1, ALPHA / len(pairs))
+    pairs = pairs.assign(low=pairs["speedup"] / np.exp(margin), high=pairs["speedup"] * np.exp(margin))
+    wins, side = int((pairs["high"] < TIE).sum()), summarise(pairs)["verdict"]
+    worst = pairs.sort_values("speedup", kind="stable").iloc[0]
+    least = Estimate(worst["speedup"], worst["low"], worst["high"])
+    ours = (
+        f"The least speed-up is {with_interval(least)}, on {worst['problem']}. It is below {TIE} on "
+        f"{(pairs['speedup'] < TIE).sum()} of {len(pairs)} problems, and beyond the noise on {wins}."
+    )
+    return _verdict(side == "faster" and least.value >= TIE, wins > 0 or side == "slower"), least, ours
+
+
+def growth(pairs: pd.DataFrame, column: str = "speedup") -> Estimate:
+    """The power of m by which a ratio grows."""
+    large = fitted(pairs).dropna(subset=column)
+    return exponent(large["m"], large[column])
+
+
+def _measurable_growth(pairs: pd.DataFrame, column: str = "speedup") -> Estimate:
+    if np.isnan((power := growth(pairs, column)).value):
+        raise NoData(f"it needs verified pairs of three sizes with m ≥ {SMALLEST_FITTED}")
+    return power
+
+
+def control(rows: pd.DataFrame, method: str) -> pd.DataFrame | None:
+    """The pairs of a control's update with rank-one's, if the run has enough of them."""
+    try:
+        return _enough(against_rank_one(rows, method, "update"), "pairs")
+    except NoData:
+        return None
+
+
+def _complexity(rows: pd.DataFrame) -> Judgement:
+    power = _measurable_growth(against_rank_one(rows, measure="update"), "per_iteration")
+    ours = f"Eta's update over rank-one's grows as m to the power {with_interval(power, decimals)}."
+    cubic = reordered = Estimate()
+    if (pairs := control(rows, "eta-product")) is not None:
+        cubic = growth(pairs, "per_iteration")
+    if not np.isnan(cubic.value):
+        ours += f" For eta-product the power is {with_interval(cubic, decimals)}."
+    if (pairs := control(rows, "eta-rowwise")) is not None:
+        reordered = geometric_mean(pairs["speedup"])
+        ours += f" The update of eta-rowwise takes {with_interval(reordered)} times as long as rank-one's."
+    too_flat = power.high < 0.5 and not cubic.high < 0.5
+    return _verdict(power.low > 0.5 and not reordered.low <= 1, too_flat or reordered.high < 1), power, ours
+
+
+def _size(rows: pd.DataFrame) -> Judgement:
+    pairs = against_rank_one(rows)
+    factor = _measurable_growth(pairs).times(np.log(10)).exp()
+    sizes = fitted(pairs)["m"]
+    ours = (
+        f"Ten times the size multiplies the speed-up by {with_interval(factor)}, "
+        f"on {len(sizes)} problems with m from {sizes.min():,} to {sizes.max():,}."
+    )
+    return _within(factor, 1 / 1.1, 1.1), factor, ours
+
+
+def _share(method: str, least: float, most: float, rows: pd.DataFrame) -> Judgement:
+    table = chapter4.inversion_share(rows)
+    alike = table[(table["method"] == method) & table["rows"].between(100, 300)]
+    shares = _enough(alike, f"problems of 100 to 300 rows solved by {method}")["share"]
+    mean = Estimate(*np.clip(bootstrap_mean(shares), 0, 1))
+    ours = (
+        f"Mean {with_interval(mean, percent)} on {len(shares)} problems, "
+        f"which range from {percent(shares.min())} to {percent(shares.max())}."
+    )
+    return _within(mean, least - 0.05, most + 0.05), mean, ours
+
+
+def _rule_rank(rule: str, most: bool, rows: pd.DataFrame) -> Judgement:
+    table = chapter4.presolve(rows)
+    if chapter4.rules_of(table) != list(thesis.RULES):
+        raise NoData("no method used the thesis's presolve rules")
+    same = _enough(table[table["thesis_passes"].notna()], "of the 46 problems that the thesis presolved", 23)
+    removed = chapter4.removed_by_rule(same)
+    totals = removed.sum()
+    others = totals.drop(rule)
+    rival = others.idxmax() if most else others.idxmin()
+    lead = (totals[rule] - totals[rival]) * (1 if most else -1)
+    mean = Estimate(*np.clip(bootstrap_mean(removed[rule]), 0, None))
+    ours = (
+        f"{totals[rule]:,} rows and columns on {counted(len(same), 'problem')}, or {with_interval(mean, decimals)} "
+        f"a problem. Of the other rules, {rule_title(str(rival))} remove the {'most' if most else 'least'}: "
+        f"{totals[rival]:,}."
+    )
+    return _verdict(lead > 0, lead < 0), mean, ours
+
+
+_BAND = "Reproduced if the interval {} lies within {}; not reproduced if it lies wholly outside."
+_GAIN = "which is half to twice the claimed gain"
+_SHARE = "for the update's mean share of the simplex, on problems of 100 to 300 rows,"
+_COUNTS = (
+    "Reproduced if, summed over the problems that the thesis presolved, the rule removes {} rows and columns "
+    "than each other rule; inconclusive on a tie. The counts are exact, so the interval plays no part."
+)
+
+CLAIMS = (
+    Claim(
+        "faster",
+        "Rank one is faster than eta",
+        "Geometric mean 1.13 on its 24 Netlib problems that took a second or more.",
+        "Reproduced if both intervals for the geometric mean over all problems lie above 1; "
+        "not reproduced if both lie below.",
+        _faster,
+    ),
+    Claim(
+        "netlib_mean",
+        "The mean speed-up on Netlib is 1.176",
+        "Arithmetic mean 1.176 on 40 problems, with a 10 ms clock; given as 16 % in all.",
+        _BAND.format("for the arithmetic mean on the thesis's problems", f"1.088 to 1.352, {_GAIN}"),
+        _netlib_mean,
+    ),
+    Claim(
+        "random_mean",
+        "Rank one gains 13 % on random problems",
+        "Arithmetic mean 1.137 on 18 problems of 500 to 1,000 rows.",
+        _BAND.format("for the arithmetic mean on the random problems", f"1.065 to 1.26, {_GAIN}"),
+        _random_mean,
+    ),
+    Claim(
+        "never_faster",
+        "Eta is never faster",
+        "Its own table has 0.894 on scfxm2 and 0.929 on sc105.",
+        f"Reproduced if rank one is faster overall and no speed-up is below {TIE}. Not reproduced if eta is "
+        f"faster overall, or if a problem's noise interval, widened for the number of problems, lies below {TIE}.",
+        _never_faster,
+    ),
+    Claim(
+        "complexity",
+        "The gain is O(m²) against O(m³)",
+        "Argued, not measured. It predicts a power of 1.",
+        "Reproduced if the power's interval lies above 0.5, and rank one also beats eta-rowwise, which does "
+        "eta's arithmetic in another order. Not reproduced if eta-rowwise beats rank one, or if the interval "
+        "lies below 0.5, unless that of the cubic eta-product does too. A control that was not run is ignored.",
+        _complexity,
+    ),
+    Claim(
+        "size",
+        "The speed-up does not depend on size",
+        "Observed, not tested. It predicts a factor of 1.",
+        _BAND.format(f"for the factor, fitted on m ≥ {SMALLEST_FITTED},", "1/1.1 to 1.1"),
+        _size,
+    ),
+    Claim(
+        "inverse_share",
+        "Inversion takes 70–80 % of the time",
+        "Its own table has 48 % to 92 %, with mean 77 %.",
+        _BAND.format(_SHARE, "65 % to 85 %"),
+        partial(_share, "inverse", 0.7, 0.8),
+    ),
+    Claim(
+        "eta_share",
+        "With eta it takes 60–70 %",
+        "Its own table has 37 % to 84 %, with mean 69 %.",
+        _BAND.format(_SHARE, "55 % to 75 %"),
+        partial(_share, "eta", 0.6, 0.7),
+    ),
+    Claim(
+        "singleton_rows",
+        "Singleton rows remove the most",
+        "3,408 rows and columns on 46 problems.",
+        _COUNTS.format("more"),
+        partial(_rule_rank, "singleton_rows", True),
+    ),
+    Claim(
+        "empty_cols",
+        "Empty columns remove the least",
+        "7 columns on 46 problems.",
+        _COUNTS.format("fewer"),
+        partial(_rule_rank, "empty_cols", False),
+    ),
+)

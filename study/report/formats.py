@@ -1,0 +1,100 @@
+"""A table as CSV, Markdown, LaTeX or text for the terminal. The page's template makes the HTML."""
+
+import pandas as pd
+from rich.cells import cell_len
+
+from study.analysis.wording import steady
+from study.report import escape
+from study.report.table import Table
+
+LONGEST_FLOAT = 30  # rows; a longer LaTeX table may break across pages
+_LINE_CHARACTERS = 175  # about what a landscape page holds
+
+
+def as_csv(table: Table) -> str:
+    data = table.data.copy()
+    for name in data.columns:
+        if not pd.api.types.is_numeric_dtype(data[name]):
+            data[name] = data[name].map(
+                lambda cell: escape.spreadsheet(cell) if isinstance(cell, str) else cell
+            )
+    return data.to_csv(index=False, lineterminator="\n", float_format=_csv_number)
+
+
+def _csv_number(value: float) -> str:
+    return f"{value:.0f}" if value.is_integer() else f"{steady(value):.6g}"
+
+
+def markdown_grid(table: Table, most_rows: int | None = None) -> str:
+    headings = [escape.markdown(column.full_heading) for column in table.columns]
+    rules = ["--:" if column.kind == "number" else ":--" for column in table.columns]
+    rows = [[escape.markdown(cell) for cell in row] for row in table.cells[:most_rows]]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, rules, *rows))
+
+
+def as_markdown(table: Table) -> str:
+    return f"# {escape.markdown(table.title)}\n\n{escape.markdown(table.note)}\n\n{markdown_grid(table)}\n"
+
+
+def as_latex(table: Table, label: str) -> str:
+    caption = rf"\caption{{{escape.latex(f'{table.title}. {table.note}')}}}\label{{tab:{label}}}"
+    small = r"\footnotesize\setlength{\tabcolsep}{3.5pt}"
+    head = [r"\toprule", *_latex_groups(table), _latex_headings(table), r"\midrule"]
+    body = [" & ".join(map(escape.latex, row)) + r" \\" for row in table.cells]
+    alignment = _latex_alignment(table)
+    if len(body) <= LONGEST_FLOAT and all(column.kind != "prose" for column in table.columns):
+        start = [r"% Needs \usepackage{booktabs}", rf"\begin{{table}}[htbp]\centering{small}", caption]
+        lines = [*start, rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\bottomrule"]
+        return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
+    start = [r"% Needs \usepackage{booktabs,longtable}", "{" + small + r"\setlength{\LTcapwidth}{\linewidth}"]
+    start += [rf"\begin{{longtable}}{{{alignment}}}", caption + r" \\"]
+    frame = [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+    return "\n".join([*start, *frame, *body, r"\end{longtable}}", ""])
+
+
+def _latex_alignment(table: Table) -> str:
+    """Columns of prose share the width that the others leave."""
+    widths = [max(len(row[place]) for row in table.cells) + 3 for place in range(len(table.columns))]
+    is_prose = [column.kind == "prose" for column in table.columns]
+    taken = sum(width for width, wraps in zip(widths, is_prose, strict=True) if not wraps)
+    each = max(0.9 - taken / _LINE_CHARACTERS, 0.3) / max(sum(is_prose), 1)
+    letters = {"number": "r", "name": "l", "prose": rf"p{{{each:.2f}\linewidth}}"}
+    return "".join(letters[column.kind] for column in table.columns)
+
+
+def _latex_groups(table: Table) -> list[str]:
+    cells, rules, start = [], [], 1
+    for name, span in table.groups:
+        cells.append(rf"\multicolumn{{{span}}}{{c}}{{{escape.latex(name)}}}")
+        rules.append(rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if name else "")
+        start += span
+    return [" & ".join(cells) + r" \\", "".join(rules)] if cells else []
+
+
+def _latex_headings(table: Table) -> str:
+    return " & ".join(escape.latex(column.heading) for column in table.columns) + r" \\"
+
+
+def latex_document(names: list[str]) -> str:
+    """A document that sets every table, to look at them or to copy its preamble."""
+    preamble = [
+        r"\documentclass{article}",
+        r"\usepackage[a4paper,landscape,margin=12mm,includefoot]{geometry}",
+        r"\usepackage{booktabs,longtable}",
+        r"\begin{document}",
+    ]
+    inputs = [rf"\input{{{name}.tex}}\clearpage" for name in names]
+    return "\n".join([*preamble, *inputs, r"\end{document}", ""])
+
+
+def as_lines(table: Table) -> list[str]:
+    """Aligned, and never cut short: the terminal wraps what is too wide."""
+    groups = [column.group for column in table.columns]
+    rows = [*([groups] if any(groups) else []), [column.heading for column in table.columns], *table.cells]
+    widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
+
+    def padded(cell: str, place: int) -> str:
+        gap = " " * (widths[place] - cell_len(cell))
+        return gap + cell if table.columns[place].kind == "number" else cell + gap
+
+    return ["  ".join(padded(cell, place) for place, cell in enumerate(row)).rstrip() for row in rows]

@@ -1,0 +1,147 @@
+"""The one style of all figures, and their files. Colours are Okabe and Ito's, and shapes repeat what they say."""
+
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from study.analysis.wording import plain
+
+BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE, BLACK, GREY = COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#000000", "#888888",
+)  # fmt: skip
+WIDTH = 8.0  # inches
+DPI = 150
+LONGEST_LABEL = 34
+_MARKERS = "os^DvPX*<>h"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_USUAL_ORDER = (
+    "rank-one",
+    "eta",
+    "eta-rowwise",
+    "eta-product",
+    "in-place",
+    "inverse",
+    "pfi",
+    "forrest-tomlin",
+)
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "text.parse_math": False,  # a $ in a name stays a $
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    figure: Figure
+
+
+def house_style() -> AbstractContextManager[Any]:
+    """It sets aside the user's matplotlibrc, which would change the report."""
+    return matplotlib.style.context(["default", _STYLE])
+
+
+def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour, marker and dash for each method of a run, the same in all its figures."""
+    methods = list(methods)
+    usual = [method for method in _USUAL_ORDER if method in methods]
+    ordered = usual + [method for method in dict.fromkeys(methods) if method not in usual]
+    return {
+        method: {
+            "color": COLOURS[place % len(COLOURS)],
+            "marker": _MARKERS[place % len(_MARKERS)],
+            "linestyle": _DASHES[place % len(_DASHES)],
+        }
+        for place, method in enumerate(ordered)
+    }
+
+
+def label(text: object) -> str:
+    """A name that fits. Characters that the font lacks are given as code points."""
+    shown = "".join(c if ord(c) in _glyphs() else f"(U+{ord(c):04X})" for c in plain(str(text)))
+    half = LONGEST_LABEL // 2
+    return shown if len(shown) <= LONGEST_LABEL else f"{shown[: half - 1]}…{shown[-half:]}"
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+
+
+def panels(
+    count: int, height: float, across: int = 3, width: float = WIDTH, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """`height` is that of one row of panels."""
+    down = math.ceil(count / across)
+    figure = Figure(figsize=(width, height * down), dpi=DPI, layout="constrained")
+    axes = list(figure.subplots(down, math.ceil(count / down), squeeze=False, **shared).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def legend(figure: Figure, entries: dict[str, Any]) -> None:
+    """Above the panels, where it can cover nothing. The figure grows to make room."""
+    across = max(1, int(figure.get_figwidth() / (0.7 + 0.068 * max(map(len, entries)))))
+    down = math.ceil(len(entries) / across)
+    figure.set_figheight(figure.get_figheight() + 0.2 * down)
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=math.ceil(len(entries) / down))
+
+
+def logarithmic(axis: Axis, show: Callable[[float], str] = "{:,.10g}".format) -> None:
+    """Call it last. It gives a logarithmic axis round ticks, however narrow or wide its range."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    ticks: Sequence[float]
+    if decades < 0.75:
+        ticks = list(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    else:
+        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, math.ceil(decades / 7))
+        steps = (1, 2, 5) if decades < 2 else (1, 3) if decades < 2.7 else (1,)
+        ticks = [step * 10.0**power for power in powers for step in steps]
+    axis.set_major_locator(ticker.FixedLocator([tick for tick in ticks if low <= tick <= high]))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: show(value)))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= 0.999 * size:
+            return f"{seconds / size:g} {unit}"
+    return f"{seconds / 1e-9:g} ns"
+
+
+def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
+    """Without dates, so that the same figure gives the same bytes. A palette makes the PNG a third the size."""
+    canvas = FigureCanvasAgg(figure)
+    pixels, size = canvas.print_to_buffer()
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    png, pdf = io.BytesIO(), io.BytesIO()
+    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(png, "PNG", dpi=(DPI, DPI))
+    figure.set_layout_engine("none")  # the layout is done
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
+    return png.getvalue(), pdf.getvalue()

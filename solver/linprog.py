@@ -124,6 +124,7 @@ def _as_scipy_result(problem: Problem, result: Result, inequalities: int) -> Any
 
     status, message = _OUTCOMES.get(result.status, (4, result.message))
     x, y, d = result.x, result.row_duals, result.reduced_costs
+    parts: dict[str, tuple[Any, Any]]
     if x is None or y is None or d is None:
         x, parts = None, dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
     else:

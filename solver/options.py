@@ -14,6 +14,7 @@ UpdateKernel = Callable[[Matrix, Floats, int], None]  # (B⁻¹ to overwrite, B�
 
 DENSE_UPDATES = ("eta", "rank-one", "eta-rowwise", "eta-product", "inverse", "in-place")
 SPARSE_UPDATES = ("pfi", "forrest-tomlin")
+MOST_THREADS = 1024
 
 _CHOICES = {
     "algorithm": ("auto", "primal", "dual"),
@@ -38,6 +39,7 @@ class Options:
     perturb: bool = True
     tolerance: float | str = 1e-7  # or "thesis"
     refactor_interval: int | None = None
+    threads: int = 1  # for the O(m²) updates, and for pricing that recomputes
 
     # The primal simplex only
     start: str = "crash"
@@ -86,12 +88,14 @@ class Options:
             is_number(self.memory_limit_mb) and self.memory_limit_mb > 0
         ):
             raise ValueError(f"memory_limit_mb must be a positive number, not {self.memory_limit_mb!r}")
-        for name, least in (("refactor_interval", 1), ("iteration_limit", 0)):
+        for name, least in (("refactor_interval", 1), ("iteration_limit", 0), ("threads", 1)):
             value = getattr(self, name)
-            if value is not None and not (
-                is_number(value) and isinstance(value, Integral) and int(value) >= least
-            ):
+            if value is None and getattr(Options, name) is None:
+                continue
+            if not (is_number(value) and isinstance(value, Integral) and int(value) >= least):
                 raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+        if self.threads > MOST_THREADS:
+            raise ValueError(f"threads must be at most {MOST_THREADS}, not {self.threads}")
 
 
 def is_number(value: Any) -> bool:

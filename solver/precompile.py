@@ -11,7 +11,7 @@ from solver.solve import solve
 
 
 def precompile(method: str = "auto", **options: Any) -> None:
-    """Compile, or load from the cache, the kernels of a method, by solving a small problem of each outcome."""
+    """Compile, or load from the cache, the kernels of a method, by solving a problem of each outcome."""
     chosen = replace(resolve_options(method, **options), iteration_limit=None, memory_limit_mb=None, log=None)
     if callable(chosen.update):  # the user's code is not ours to run here
         chosen = replace(chosen, update="in-place")

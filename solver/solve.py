@@ -82,7 +82,8 @@ class _Solve:
 
     def _answers(self, options: Options) -> Iterator[Result]:
         """Ever more careful answers to the user's problem."""
-        model, stages = to_model(self.problem), []
+        model = to_model(self.problem)
+        stages: list[Stage] = []
         # The thesis scales first. Otherwise it is better to scale only what presolve leaves.
         steps = (
             (self._scale, self._presolve) if options.presolve == "thesis" else (self._presolve, self._scale)

@@ -22,7 +22,7 @@ class Verification:
     """True when the verdict is proven.
 
     For an optimum, the three numbers are the scaled primal and dual residuals and the duality gap. For a
-    Farkas vector or a ray, scaled to a largest entry of 1, `gap` is the margin by which it proves the verdict.
+    Farkas vector or a ray, scaled to a largest entry of 1, `gap` is the margin of the proof.
     """
 
     ok: bool

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.basis.dense import DenseInverse, fill_eta_by_rows, form_v
+from solver.basis.dense import DenseInverse
+from solver.basis.dense_updates import fill_eta_by_rows, form_v
 from solver.basis.storage import Columns
 from solver.compiled.arrays import Floats, Ints, Matrix
 from solver.compiled.clock import checkpoint
@@ -26,8 +27,8 @@ def _panels(d: DenseInverse) -> Iterator[slice]:
 def update_by_full_product(d: DenseInverse, h: Floats, r: int) -> None:
     """E⁻¹·B⁻¹ as a general matrix product, as the thesis's text describes it."""
     form_v(d, h, r)
-    fill_eta_by_rows(d, r)
     for rows in _panels(d):
+        fill_eta_by_rows(d, r, rows.start, rows.stop)
         np.matmul(d.first[rows], d.inverse, out=d.second[rows])
     d.inverse, d.second = d.second, d.inverse
 

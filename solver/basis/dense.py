@@ -1,17 +1,11 @@
-"""An explicit dense B⁻¹ in row-major storage, and the four O(m²) updates of the thesis's §3.3.
-
-With h = B⁻¹·(entering column) and pivot row r, let v = −h/hᵣ except vᵣ = 1/hᵣ. The new inverse is E⁻¹·B⁻¹,
-where E⁻¹ is the identity with column r replaced by v. All four updates round in the same way, so they give
-the same bits and take the same pivots. They differ in the memory that they touch, and in its order.
-These loops are the object of study: do not tune them.
-"""
+"""An explicit dense B⁻¹ in row-major storage, and the solves with it."""
 
 import numpy as np
 
 from solver.basis.dense_block import subtract_multiple
 from solver.basis.vector import SparseVector, clear, list_nonzeros
 from solver.compiled.arrays import Floats, Matrix, floats
-from solver.compiled.clock import Deadline, checkpoint
+from solver.compiled.clock import Deadline
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
 
@@ -24,18 +18,12 @@ class DenseInverse(Record):
     v: Floats
     result: Floats
     deadline: Deadline
+    backwards: bool  # `in-place` starts with the rows that it touched last, which are still in cache
 
     def __init__(self, size: int, matrices: int, deadline: Deadline) -> None:
         shapes = [(size, size) if k < matrices else (0, 0) for k in range(3)]
         self.inverse, self.first, self.second = (np.empty(shape) for shape in shapes)
         self.size, self.v, self.result, self.deadline = size, floats(size), floats(size), deadline
-
-
-@kernel
-def _allow_stop(d: DenseInverse, line: int) -> None:
-    """One pass over a very large matrix outlasts a second, so limits are checked on the way."""
-    if line % 1024 == 1023:
-        checkpoint(d.deadline)
 
 
 @kernel
@@ -70,83 +58,3 @@ def btran(d: DenseInverse, vector: SparseVector) -> None:
         subtract_multiple(d.result, -vector.value[i], d.inverse[i])
     clear(vector)
     _deliver(d, vector)
-
-
-@kernel
-def form_v(d: DenseInverse, h: Floats, r: int) -> None:
-    for i in range(d.size):
-        d.v[i] = -h[i] / h[r]
-    d.v[r] = 1.0 / h[r]
-
-
-@kernel
-def update_rank_one(d: DenseInverse, r: int) -> None:
-    """B⁻¹ with row r zeroed, plus the outer product of v and row r."""
-    inverse, zeroed, outer = d.inverse, d.first, d.second
-    for i in range(d.size):
-        _allow_stop(d, i)
-        for j in range(d.size):
-            zeroed[i, j] = inverse[i, j]
-    for j in range(d.size):
-        zeroed[r, j] = 0.0
-    for i in range(d.size):
-        _allow_stop(d, i)
-        factor = d.v[i]
-        for j in range(d.size):
-            outer[i, j] = factor * inverse[r, j]
-    for i in range(d.size):
-        _allow_stop(d, i)
-        for j in range(d.size):
-            inverse[i, j] = zeroed[i, j] + outer[i, j]
-
-
-@kernel
-def fill_eta_by_columns(d: DenseInverse, r: int) -> None:
-    """The thesis's order. Each store lands a whole row away from the one before."""
-    eta = d.first
-    for j in range(d.size):
-        _allow_stop(d, j)
-        for i in range(d.size):
-            eta[i, j] = 0.0
-        eta[j, j] = 1.0
-    for i in range(d.size):
-        eta[i, r] = d.v[i]
-
-
-@kernel
-def fill_eta_by_rows(d: DenseInverse, r: int) -> None:
-    eta = d.first
-    for i in range(d.size):
-        _allow_stop(d, i)
-        for j in range(d.size):
-            eta[i, j] = 0.0
-        eta[i, i] = 1.0
-    for i in range(d.size):
-        eta[i, r] = d.v[i]
-
-
-@kernel
-def multiply_by_eta(d: DenseInverse, r: int) -> None:
-    """Form E⁻¹·B⁻¹ in scratch from the two non-zero terms of each entry, and copy it back."""
-    inverse, eta, product = d.inverse, d.first, d.second
-    for i in range(d.size):
-        _allow_stop(d, i)
-        own, pivotal = (eta[i, i] if i != r else 0.0), eta[i, r]
-        for j in range(d.size):
-            product[i, j] = own * inverse[i, j] + pivotal * inverse[r, j]
-    for i in range(d.size):
-        _allow_stop(d, i)
-        for j in range(d.size):
-            inverse[i, j] = product[i, j]
-
-
-@kernel
-def update_in_place(d: DenseInverse, r: int) -> None:
-    """One pass of row operations, skipping the rows that do not change."""
-    pivot_row = d.inverse[r]
-    for i in range(d.size):
-        _allow_stop(d, i)
-        if i != r and d.v[i] != 0.0:
-            subtract_multiple(d.inverse[i], -d.v[i], pivot_row)
-    for j in range(d.size):
-        pivot_row[j] *= d.v[r]

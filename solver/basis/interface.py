@@ -1,7 +1,8 @@
 """factor, ftran, btran and update: all that the simplex knows of its basis."""
 
-from solver.basis import cubic, dense, forrest_tomlin, product_form
+from solver.basis import cubic, dense, dense_updates, forrest_tomlin, product_form
 from solver.basis.dense import DenseInverse
+from solver.basis.dense_updates import ETA, ETA_ROWWISE, IN_PLACE, RANK_ONE
 from solver.basis.forrest_tomlin import RowEtas
 from solver.basis.lu import Factors, factorize
 from solver.basis.memory import require_memory
@@ -14,7 +15,7 @@ from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
 from solver.options import Options
 
-FORREST_TOMLIN, PRODUCT_FORM, RANK_ONE, ETA, ETA_ROWWISE, IN_PLACE, IN_PYTHON = range(7)
+FORREST_TOMLIN, PRODUCT_FORM, IN_PYTHON = range(IN_PLACE + 1, IN_PLACE + 4)
 
 # For each update: its code, and how many m × m matrices it keeps. A user's kernel is run from Python.
 _UPDATES = {
@@ -39,6 +40,7 @@ class Basis(Record):
     size: int
     kind: int
     is_dense: bool
+    threads: int
     matrix: Columns
     basic: Ints  # the variable in each position; the simplex changes it
     deadline: Deadline
@@ -62,7 +64,7 @@ class Basis(Record):
         self.options = options
         self.size, self.matrix, self.basic, self.deadline = len(basic), matrix, basic, deadline
         self.kind, matrices = (IN_PYTHON, 1) if callable(options.update) else _UPDATES[options.update]
-        self.is_dense = matrices > 0
+        self.is_dense, self.threads = matrices > 0, options.threads
         if self.is_dense:
             require_memory(matrices, self.size, options.memory_limit_mb)
         self.dense = DenseInverse(self.size if self.is_dense else 0, matrices, deadline)
@@ -108,8 +110,10 @@ class Basis(Record):
             update(self.dense.inverse, column.value.copy(), position)
         elif update == "eta-product":
             cubic.update_by_full_product(self.dense, column.value, position)
-        else:
+        elif update == "inverse":
             sound = cubic.invert_anew(self.dense, self.matrix, self.basic)
+        else:
+            dense_updates.update_with_threads(self.dense, self.kind, column.value, position, self.threads)
         self.update_seconds += working_time() - started
         return INACCURATE if not sound else WORN if self.updates >= self.most_updates else READY
 
@@ -173,21 +177,6 @@ def row_of_inverse(basis: Basis, position: int, row: SparseVector) -> None:
 
 
 @kernel
-def _update_dense(d: DenseInverse, kind: int, column: SparseVector, position: int) -> None:
-    dense.form_v(d, column.value, position)
-    if kind == RANK_ONE:
-        dense.update_rank_one(d, position)
-    elif kind == ETA:
-        dense.fill_eta_by_columns(d, position)
-        dense.multiply_by_eta(d, position)
-    elif kind == ETA_ROWWISE:
-        dense.fill_eta_by_rows(d, position)
-        dense.multiply_by_eta(d, position)
-    else:
-        dense.update_in_place(d, position)
-
-
-@kernel
 def _is_worn(basis: Basis) -> bool:
     """Whether a new factorisation would lower the mean cost of an iteration.
 
@@ -200,10 +189,10 @@ def _is_worn(basis: Basis) -> bool:
 
 @kernel
 def update(basis: Basis, column: SparseVector, position: int) -> int:
-    """Follow a change of the variable in `position`. `column` is B⁻¹·(entering column). May raise OutOfRoom."""
+    """Follow a change of variable in `position`. `column` is B⁻¹·(entering column). May raise OutOfRoom."""
     basis.updates += 1
-    if basis.kind == IN_PYTHON:
-        return UNFINISHED
+    if basis.kind == IN_PYTHON or (basis.is_dense and basis.threads > 1):
+        return UNFINISHED  # going through Python spares every other run the compiling of parallel code
     started, accurate = now(), True
     if basis.kind == FORREST_TOMLIN:
         etas = basis.row_etas
@@ -215,7 +204,7 @@ def update(basis: Basis, column: SparseVector, position: int) -> int:
         product_form.update(basis.eta_file, column, position)
         basis.growth += 6 + 2 * column.count
     else:
-        _update_dense(basis.dense, basis.kind, column, position)
+        dense_updates.update(basis.dense, basis.kind, column.value, position)
     basis.update_seconds += now() - started
     basis.last_row = -1
     if not accurate:

@@ -59,7 +59,7 @@ def subtract_and_mark_line(x: Workspace, lines: Lines, k: int, factor: float) ->
 
 @kernel
 def solve_upwards(lines: Lines, scale: Floats, x: Workspace, first: int, size: int) -> None:
-    """Solve in place. Line k reaches only above k, `scale` is 1/diagonal, and slots below `first` are solved."""
+    """Solve in place from slot `first` on. Line k reaches only above k, and `scale` is 1/diagonal."""
     if x.dense:
         for k in range(first, size):
             value = x.value[k] * scale[k]

@@ -8,7 +8,8 @@ directly or not.
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -31,6 +32,25 @@ def kernel(function: Function) -> Function:
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that may create arrays."""
     return _compile(function, _nrt=True)
+
+
+def parallel_kernel(function: Function) -> Function:
+    """Compile a function whose `prange` loops are shared among threads. Their bodies must not raise."""
+    return _compile(function, _nrt=True, parallel=True)
+
+
+@contextmanager
+def thread_pool(threads: int) -> Iterator[None]:
+    """Give the parallel kernels so many threads, or as many as there are cores. One starts no pool."""
+    if threads == 1:
+        yield
+        return
+    before = numba.get_num_threads()
+    numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+    try:
+        yield
+    finally:
+        numba.set_num_threads(before)
 
 
 def _compile(function: Function, **flags: bool) -> Function:

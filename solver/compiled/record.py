@@ -32,7 +32,7 @@ from solver.compiled.arrays import Bools, Bytes, Floats, Ints, Longs, Matrix
 _SCALARS = {int: (ctypes.c_int64, types.int64), float: (ctypes.c_double, types.float64),
             bool: (ctypes.c_bool, types.boolean)}  # fmt: skip
 _VECTORS = {Floats: np.float64, Ints: np.int32, Longs: np.int64, Bytes: np.uint8, Bools: np.bool_}
-_view_of = (ctypes.c_char * 0).from_buffer
+_view_of: Any = (ctypes.c_char * 0).from_buffer
 
 
 class Record:

@@ -15,7 +15,7 @@ LEAST_PIVOT = 0.1  # relative to the largest entry of the column
 
 
 def crash(s: State) -> None:
-    """Write the starting basis into `s.basic`. Columns with few bounds, few entries and low cost come first."""
+    """Write the starting basis into `s.basic`. Few bounds, few entries and a low cost come first."""
     n = s.cols
     bounds = np.isfinite(s.true_lower[:n]) * 1.0 + np.isfinite(s.true_upper[:n])
     cost: Floats = s.true_cost[:n] / (1.0 + np.abs(s.true_cost[:n]).max(initial=0.0))

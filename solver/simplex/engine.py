@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.compiled.clock import Deadline, timed
+from solver.compiled.kernel import thread_pool
 from solver.model import Model, matrix_of
 from solver.options import Options
 from solver.result import Result, Status
@@ -51,7 +52,7 @@ class Engine:
         """Solve, or after `tighten` go on from the last basis. The result is in the model's terms."""
         s = self.state
         try:
-            with timed(self.tally.timings, "simplex"):
+            with thread_pool(self.options.threads), timed(self.tally.timings, "simplex"):
                 return self._result(self._reach_verdict())
         finally:
             self.tally.iterations = s.iterations

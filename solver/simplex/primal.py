@@ -12,7 +12,15 @@ from solver.simplex import composite, primal_ratio
 from solver.simplex.composite import Composite
 from solver.simplex.degeneracy import Degeneracy, note_pivot, widen
 from solver.simplex.pivot_row import compute_row
-from solver.simplex.primal_pricing import DEVEX, Pricing, choose_entering, rank, rank_row, update_weights
+from solver.simplex.primal_pricing import (
+    DEVEX,
+    Pricing,
+    choose_entering,
+    price_with_threads,
+    rank,
+    rank_row,
+    update_weights,
+)
 from solver.simplex.solution import (
     compute_column,
     compute_duals,
@@ -27,6 +35,7 @@ from solver.simplex.state import (
     NONBASIC,
     OPTIMAL,
     PAUSE,
+    PRICE,
     STALLED,
     UNBOUNDED,
     State,
@@ -43,6 +52,8 @@ TINY_PIVOT = 1e-8
 class Primal(Record):
     goal: int
     recompute: bool
+    pricing_threads: int
+    is_priced: bool  # by those threads, for this iteration
     use_harris: bool
     accept_tiny_pivot: bool
     rejections: int
@@ -56,20 +67,32 @@ class Primal(Record):
         self.recompute, self.use_harris = options.recompute, options.ratio_test == "harris"
         self.pricing, self.composite = Pricing(s, options.pricing), Composite(s.rows)
         self.degeneracy = Degeneracy(longest_run=100 + s.rows // 4)
+        self.pricing_threads = options.threads if options.recompute and options.pricing != "partial" else 1
+
+
+def iterate(s: State, primal: Primal) -> int:
+    """Pivot until there is a reason to stop, and return it."""
+    while (reason := _iterate(s, primal)) == PRICE:
+        price_with_threads(s, primal.pricing, primal.pricing_threads)
+        primal.is_priced = True
+    return reason
 
 
 @kernel
-def iterate(s: State, primal: Primal) -> int:
-    """Pivot until there is a reason to stop, and return it."""
+def _iterate(s: State, primal: Primal) -> int:
     reason = GO_ON
     while reason == GO_ON:
-        checkpoint(s.deadline)
-        _bring_up_to_date(s, primal)
-        if _has_become_feasible(s, primal):
-            return FEASIBLE
-        if primal.degeneracy.run > primal.degeneracy.longest_run:
-            return STALLED
-        entering = choose_entering(s, primal.pricing, primal.recompute)
+        is_priced, primal.is_priced = primal.is_priced, False
+        if not is_priced:
+            checkpoint(s.deadline)
+            _bring_up_to_date(s, primal)
+            if _has_become_feasible(s, primal):
+                return FEASIBLE
+            if primal.degeneracy.run > primal.degeneracy.longest_run:
+                return STALLED
+            if primal.pricing_threads > 1:
+                return PRICE
+        entering = choose_entering(s, primal.pricing, primal.recompute and not is_priced)
         if entering < 0:
             return OPTIMAL
         if s.iterations >= s.pause_at:
@@ -113,15 +136,14 @@ def _has_become_feasible(s: State, primal: Primal) -> bool:
 
 @kernel
 def _choose_leaving(s: State, primal: Primal) -> tuple[int, float, bool]:
-    """The leaving position, or −1 if none stops the step; the step; and whether it leaves at its upper bound."""
+    """The leaving position, or −1 if none blocks; the step; and whether it leaves at its upper bound."""
     entering, direction = primal.entering, primal.direction
     if primal.use_harris:
         leaving, step = primal_ratio.harris(s, direction)
     else:
         leaving, step = primal_ratio.textbook(s, direction)
-        if leaving >= 0 and abs(s.column.value[leaving]) < SMALL_PIVOT * max(
-            1.0, largest_magnitude(s.column)
-        ):
+        small = SMALL_PIVOT * max(1.0, largest_magnitude(s.column))
+        if leaving >= 0 and abs(s.column.value[leaving]) < small:
             s.counters.guard_tiny_pivot += 1
             leaving, step = primal_ratio.harris(s, direction)
     span = s.upper[entering] - s.lower[entering]

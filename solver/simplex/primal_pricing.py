@@ -7,11 +7,13 @@ devex          the largest violation² / w, with w an estimate of the edge's squ
 steepest-edge  the same with w = 1 + ‖B⁻¹aⱼ‖² kept exactly (Goldfarb and Reid, 1977)
 """
 
+from numba import prange
+
 from solver.basis.interface import btran
 from solver.basis.vector import SparseVector, copy, squared_norm
 from solver.compiled.arrays import Bools, Floats, bools, floats
 from solver.compiled.clock import checkpoint
-from solver.compiled.kernel import kernel
+from solver.compiled.kernel import kernel, parallel_kernel
 from solver.compiled.record import Record
 from solver.simplex.ranking import Ranking, best, set_merit
 from solver.simplex.solution import column_dot, compute_column, compute_reduced_costs, dual_violation
@@ -57,6 +59,14 @@ def price(s: State, pricing: Pricing, first: int, last: int) -> None:
         rank(s, pricing, j)
 
 
+@parallel_kernel
+def price_with_threads(s: State, pricing: Pricing, threads: int) -> None:
+    """Each variable is priced as one thread would price it, so the choice is the same."""
+    for thread in prange(threads):
+        part = int(thread)
+        price(s, pricing, s.variables * part // threads, s.variables * (part + 1) // threads)
+
+
 @kernel
 def rank_row(s: State, pricing: Pricing) -> None:
     for k in range(s.row.count):
@@ -72,10 +82,8 @@ def choose_entering(s: State, pricing: Pricing, recompute: bool) -> int:
         return best(pricing.ranking)
     for _ in range(SEGMENTS):
         pricing.segment = (pricing.segment + 1) % SEGMENTS
-        first, last = (
-            pricing.segment * s.variables // SEGMENTS,
-            (pricing.segment + 1) * s.variables // SEGMENTS,
-        )
+        first = pricing.segment * s.variables // SEGMENTS
+        last = (pricing.segment + 1) * s.variables // SEGMENTS
         if recompute:
             price(s, pricing, first, last)
         winner, most = -1, 0.0

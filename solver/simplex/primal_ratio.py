@@ -36,7 +36,8 @@ def textbook(s: State, direction: float) -> tuple[int, float]:
         if abs(rate) <= min(LEAST_PIVOT, s.primal_tolerance):
             continue
         step = _step_to_bound(s, position, rate)
-        if step < least * (1.0 - 1e-13) or (winner >= 0 and step <= least * (1.0 + 1e-13) and s.basic[position] < s.basic[winner]):
+        is_tie = winner >= 0 and step <= least * (1.0 + 1e-13)
+        if step < least * (1.0 - 1e-13) or (is_tie and s.basic[position] < s.basic[winner]):
             winner, least = position, step
     return winner, least
 

@@ -1,4 +1,4 @@
-"""The primal and dual values of a basis: computing them afresh, updating them, and how infeasible they are."""
+"""The primal and dual values of a basis: computing them, updating them, and how infeasible they are."""
 
 from solver.basis.interface import btran, ftran
 from solver.basis.storage import Columns

@@ -24,9 +24,8 @@ from solver.simplex.pivot_row import PivotRow, enter_basis, leave_basis
 NONBASIC = -1
 
 # Why a loop returned. The first four are the answers of `basis.interface.update`.
-GO_ON, REFACTOR, INACCURATE, FINISH_UPDATE, PAUSE, OPTIMAL, UNBOUNDED, INFEASIBLE, FEASIBLE, STALLED = range(
-    10
-)
+GO_ON, REFACTOR, INACCURATE, FINISH_UPDATE = range(4)
+PRICE, PAUSE, OPTIMAL, UNBOUNDED, INFEASIBLE, FEASIBLE, STALLED = range(4, 11)
 
 
 class Counters(Record):
@@ -89,11 +88,8 @@ class State(Record):
         self.true_cost = np.concatenate((model.cost, floats(m + 1)))
         self.true_lower = np.concatenate((model.col_lower, -model.row_upper, [0.0]))
         self.true_upper = np.concatenate((model.col_upper, -model.row_lower, [0.0]))
-        self.cost, self.lower, self.upper = (
-            self.true_cost.copy(),
-            self.true_lower.copy(),
-            self.true_upper.copy(),
-        )
+        self.cost = self.true_cost.copy()
+        self.lower, self.upper = self.true_lower.copy(), self.true_upper.copy()
 
         self.basic, self.position = np.arange(n, n + m, dtype=np.int32), ints(n + m + 1)
         self.basis = Basis(self.matrix, self.basic, options, deadline)

@@ -11,8 +11,8 @@ A = [[1, 3], [2, 1]]
 
 @pytest.mark.parametrize(
     "form",
-    [list, np.array, np.asfortranarray, sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.lil_array,
-     sparse.dok_array, sparse.dia_array, sparse.bsr_array],
+    [list, np.array, np.asfortranarray, sparse.csr_matrix, sparse.csc_array, sparse.coo_array,
+     sparse.lil_array, sparse.dok_array, sparse.dia_array, sparse.bsr_array],
 )  # fmt: skip
 def test_any_form_of_matrix(form):
     matrix = A if form is list else form(np.array(A))

@@ -49,6 +49,14 @@ def test_the_quadratic_updates_take_the_same_pivots_to_the_same_bits():
         assert np.array_equal(other.x, first.x)
 
 
+@pytest.mark.parametrize("method", ["rank-one", "eta", "eta-rowwise", "in-place", "pfi"])
+def test_threads_take_the_same_pivots_to_the_same_bits(method):
+    problem = medium_problem(2)
+    alone, shared = solver.solve(problem, method), solver.solve(problem, method, threads=3)
+    assert (shared.iterations, shared.counters) == (alone.iterations, alone.counters)
+    assert np.array_equal(shared.x, alone.x)
+
+
 def test_better_pricing_takes_fewer_pivots():
     problem = medium_problem(3, 120, 180)
     pivots = {

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import shutil
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,8 @@ def lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         found.append(("Objective", f"{summary['objective']:.12g}"))
     found.append(("Iterations", f"{summary['iterations']}"))
     found.append(("Time", f"{summary['timings']['total']:.3g} s"))
-    found.append(("Verified", _proof(summary)))
+    if summary["status"] in _VERDICTS:
+        found.append(("Verified", _proof(summary)))
     if summary["disagreement"]:
         found.append(("Expected", f"WRONG: {summary['disagreement']}"))
     elif summary["expected"] and summary["status"] in _VERDICTS:
@@ -136,6 +138,8 @@ def _replace(path: Path, text: str) -> None:
     partial = path.with_name(f".solution-{os.getpid()}.partial")
     try:
         partial.write_text(text, "utf-8", newline="")
+        if path.exists():
+            shutil.copymode(path, partial)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -107,6 +107,9 @@ def require_writable(output: Path, source: "ProblemRef") -> None:
         raise StudyError(f"cannot write {output}: permission denied")
     if source.path and output.exists() and output.samefile(source.path):
         raise StudyError(f"{output} is the input file; choose another name for the output")
+    # Replacing the file behind /dev/stdout would lose what `>>` was meant to keep.
+    if output.is_file() and any(os.path.samestat(output.stat(), os.fstat(stream)) for stream in (1, 2)):
+        raise StudyError(f"cannot write {output}: this command's messages are redirected to the same file")
 
 
 @contextmanager
@@ -131,7 +134,8 @@ def download_progress(ref: "ProblemRef") -> "Iterator[DownloadProgress | None]":
 
 
 def size_of(problem: "Problem") -> str:
-    return f"{problem.A.shape[0]:,} rows, {problem.A.shape[1]:,} columns, {problem.A.nnz:,} non-zeros"
+    counts = zip((*problem.A.shape, problem.A.nnz), ("row", "column", "non-zero"), strict=True)
+    return ", ".join(f"{count:,} {noun}{'' if count == 1 else 's'}" for count, noun in counts)
 
 
 def printable(text: object) -> str:

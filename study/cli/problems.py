@@ -44,7 +44,7 @@ class Level(StrEnum):
 Selectors = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="[SET | NAME | SET/NAME]...",
+        metavar="SET_OR_NAME",
         help="The sets are optimal, infeasible, kennington, thesis, thesis-solved and all (the default).",
     ),
 ]
@@ -99,7 +99,7 @@ def list_problems(selectors: Selectors = None, as_json: Json = False, cache: Cac
 @app.command()
 def generate(
     family: Annotated[str, typer.Argument(metavar="FAMILY_OR_NAME")],
-    settings: Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")] = None,
+    settings: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE")] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="By default the problem's name, as MPS."),
@@ -168,6 +168,8 @@ def presolve(
     """Show what each presolve rule removes from a problem."""
     import solver
 
+    if to and not output:
+        raise StudyError("--to gives the format of --output, which is missing")
     ref, problem = load_one(source, make_sources(cache, offline, mirror, read_limit, format), output)
     reduction = solver.reduce(problem, level.value)
     infeasible = reduction.problem is None

@@ -81,13 +81,17 @@ def solve(
 
     summary = {"set": ref.set, "problem": ref.name, "method": method, "options": options}
     summary |= answer.judged(ref, problem, result)
-    if as_json:
-        print(json.dumps(answer.without_infinities(summary), indent=2))
-    else:
-        for label, text in answer.lines(summary):
-            say(f"{label:<12}{text}")
-    if solution:
-        answer.write_solution(solution, summary, problem, result)
+    try:
+        if as_json:
+            print(json.dumps(answer.without_infinities(summary), indent=2))
+        else:
+            for label, text in answer.lines(summary):
+                say(f"{label:<12}{text}")
+    finally:  # a closed pipe must not cost the solution
+        if solution and summary["verified"]:
+            answer.write_solution(solution, summary, problem, result)
+        elif solution:
+            note(f"{solution} was not written: there is no proven answer.")
     if not summary["verified"] or summary["disagreement"]:
         raise typer.Exit(1)
 
@@ -99,11 +103,13 @@ def _options(method: str, settings: list[str]) -> dict[str, Any]:
 
     changes = parse_settings(settings)
     for name, value in changes.items():
-        if value == "none":
+        if name in ("method", "time_limit"):
+            raise StudyError(f"{name} has a flag of its own: --{name.replace('_', '-')}")
+        if value == "none" and getattr(Options, name, None) is None:
             changes[name] = None
         elif value in ("on", "off") and isinstance(getattr(Options, name, None), bool):
             changes[name] = value == "on"
-        elif name == "presolve" and isinstance(value, str) and "," in value:
+        elif name == "presolve" and isinstance(value, str) and value not in ("off", "thesis", "full"):
             changes[name] = [rule.strip() for rule in value.split(",") if rule.strip()]
     try:
         resolve_options(method, **changes)

@@ -1,6 +1,7 @@
 """Values written as NAME=VALUE, on the command line and in the names of generated problems."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from study.errors import StudyError
@@ -20,11 +21,11 @@ def _from_text(text: str) -> Any:
     """A flag, a range or a number. Other text stays as it is."""
     if ".." in text:
         return tuple(_from_text(end) for end in text.split("..", 1))
-    for number in (int, float):
-        try:
-            return number(text)
-        except ValueError:
-            continue
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        number = float(text)
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number  # 1e6 may be a count
     return _FLAGS.get(text.lower(), text)
 
 

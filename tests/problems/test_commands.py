@@ -1,4 +1,4 @@
-"""list, generate, convert and presolve, and what every command does on a failure."""
+"""list, generate and convert, and what every command does on a failure."""
 
 import gzip
 import json
@@ -21,7 +21,9 @@ def test_list_shows_a_line_per_problem():
     header, *lines = invoke("list").stdout.splitlines()
     assert header.split()[:5] == ["set", "name", "rows", "cols", "nonzeros"]
     assert len(lines) == 143
-    assert "optimal afiro 27 32 83 optimal -464.75314286 solved".split() in [line.split() for line in lines]
+    assert ["optimal", "afiro", "27", "32", "83", "optimal", "-464.75314286", "solved"] in [
+        line.split() for line in lines
+    ]
 
 
 def test_list_says_what_is_cached(netlib, records):
@@ -40,7 +42,7 @@ def test_a_hostile_name_stays_text():
 
 
 @pytest.mark.parametrize(
-    "words", ["random rows=20 cols=30 density=0.1 seed=3", "slp10_20x30_seed=3", "slp10_20x30 seed=3"]
+    "words", ["random rows=20 cols=30 density=0.1 seed=3", "slp10_20x30_seed=3", "slp10_20x30 seed=3e0"]
 )
 def test_generate_writes_the_named_problem(words):
     assert invoke("generate", *words.split()).exit_code == 0
@@ -89,6 +91,17 @@ def test_read_limits_can_be_changed(limit):
         ("generate random rows=5", "needs cols"),
         ("generate random rows=9000000 cols=9000000", "GB of memory"),
         ("generate dlp_2x2 -o " + "x" * 300 + ".mps", "too long"),
+        ("presolve steel.mps --to lp", "--output, which is missing"),
+        ("solve broken.mps", "broken.mps, line 8"),
+        ("solve steel.mps --method rankone", "Did you mean 'rank-one'"),
+        ("solve steel.mps --option pricing=devx", "Did you mean 'devex'"),
+        ("solve steel.mps --option presolve=empty_row", "Did you mean 'empty_rows'"),
+        ("solve steel.mps --option method=eta", "--method"),
+        ("solve steel.mps --option time_limit=5", "--time-limit"),
+        ("solve steel.mps --option problem=5", "unknown option 'problem'"),
+        ("solve steel.mps --time-limit nan", "positive number"),
+        ("solve steel.mps --solution out.txt", ".csv or .json"),
+        ("solve steel.mps --solution nowhere/out.csv", "no folder nowhere"),
         ("fetch steel.mps", "not a Netlib problem"),
         ("fetch afiro --offline --cache steel.mps", "not a folder"),
         ("list afirro", "Did you mean 'afiro'"),
@@ -113,6 +126,15 @@ def test_a_warning_is_one_plain_line():
     assert code == 0
     assert warning.startswith("Warning: ")
     assert "relaxation" in warning
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs /dev/stdout")
+def test_a_log_behind_dev_stdout_is_not_replaced():
+    Path("log").write_text("earlier\n")
+    with Path("log").open("a") as log:
+        code, _, err = finish(start("generate", "dlp_2x2", "-o", "/dev/stdout", "--to", "lp", stdout=log))
+    assert (code, Path("log").read_text()) == (2, "earlier\n")
+    assert "redirected" in err
 
 
 def test_version():

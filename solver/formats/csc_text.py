@@ -73,7 +73,8 @@ class _Reader:
         for label in _LINES:
             end = source.line_end(at)
             if label not in _PARTS:
-                if not (found := re.compile(rb"[ \t]*%b=*" % label.encode(), re.I).match(source.text, at)):
+                opening = re.compile(rb"[ \t]*%b=*" % label.encode().replace(b" ", rb"[ \t]+"), re.IGNORECASE)
+                if not (found := opening.match(source.text, at)):
                     cause = f"expected a line that starts with {label!r}"
                     raise source.error(
                         at, cause if at < len(source.text) else f"{cause}; the file may be cut short"

@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import re
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -25,6 +26,9 @@ _MARKS = {  # UTF-32 comes first because its little-endian mark starts like UTF-
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Text pasted from a web page or a word processor brings these along.
+_ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _OTHER_FILES = [  # offset, signature, what it is
     (0, b"PK\x03\x04", "a zip archive or a spreadsheet; extract or export the model first"),
     (257, b"ustar\0", "a tar archive; extract the model first"),
@@ -36,6 +40,8 @@ _OTHER_FILES = [  # offset, signature, what it is
 
 
 def load(path: str, limits: ReadLimits) -> Source:
+    if "\0" in path:
+        raise ReadError(f"{path!r}: cannot read the file: its name holds a zero byte")
     try:
         with ExitStack() as streams:
             stream = streams.enter_context(Path(path).open("rb"))
@@ -58,7 +64,7 @@ def _read_within(limits: ReadLimits, stream: Any, path: str) -> bytearray:
         if content.startswith(signature, offset):
             raise ReadError(f"{path}: the file is {description}")
     # The CSC text file keeps a whole matrix on one line.
-    any_length = b"PROGRAM NAME" in content[:64].replace(b"\0", b"").upper()
+    any_length = b"PROGRAMNAME" in content[:128].translate(None, b"\0 \t").upper()
     line_start = 0
     while True:
         if len(content) > limits.max_bytes:
@@ -97,7 +103,7 @@ def _as_utf8(content: bytearray, path: str) -> bytearray:
     except UnicodeDecodeError:
         # Windows-1252 leaves five bytes undefined. They stay distinct, so that names do.
         text = content.decode("cp1252", "backslashreplace")
-    return bytearray(text.replace("\N{NO-BREAK SPACE}", " "), "utf-8")
+    return bytearray(_ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)), "utf-8")
 
 
 def _wide_encoding(content: bytearray) -> str | None:

@@ -7,7 +7,8 @@ from array import array
 import numpy as np
 from scipy import sparse
 
-from solver.formats.lp_scanner import FREE, LABEL, LINE_END, RELATION, TERM, VALUE, VARIABLE, Scanner
+from solver.formats.lp_doubts import Doubts
+from solver.formats.lp_scanner import FREE, LINE_END, RELATION, VALUE, Scanner
 from solver.formats.names import unused
 from solver.formats.source import UNREACHABLE, Source, quoted
 from solver.formats.split_rows import join_rows
@@ -15,7 +16,7 @@ from solver.problem import INFINITE_BOUND, Problem
 
 _TITLE = re.compile(rb"\A(?:\s*+\\.*\n){0,3}?\s*+\\(?:\* Problem:| ?Problem name:| Model )(.*)")
 _GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?\d+\.?\d*(?:e[-+]\d\d?)?) \*\\$", re.MULTILINE)
-_NOT_FOR_COLUMNS = re.compile(rb"(?i)nan|inf|infinity|\([^)]*")
+_SIGN_OPENS_LINE = re.compile(rb"\n[ \t]*+[-+]")
 
 Terms = dict[int, float]  # the coefficient of each column
 
@@ -27,6 +28,8 @@ def read_lp(source: Source) -> Problem:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source, self.scanner = source, Scanner(source)
+        self.grammar, self.doubts = self.scanner.grammar, Doubts(source, self.scanner.by_gurobi)
+        self.section = ""
         self.columns: dict[bytes, int] = {}
         self.rows: dict[str, int] = {}  # those with a name
         self.starts, self.indices, self.values = array("q", [0]), array("q"), array("d")
@@ -37,11 +40,14 @@ class _Reader:
 
     def problem(self) -> Problem:
         scanner = self.scanner
-        for kind in scanner.sections():
+        for kind, heading, start, _ in scanner.sections():
+            if self.section in self.integers and heading in self.columns:
+                self.doubts.warn(start, heading, "is taken as a heading, although a column has that name")
+            self.section = kind
             if kind == "objective":
                 costs, offset = self._objective()
             while scanner.has_more():
-                if kind == "rows":
+                if kind in ("rows", "lazy"):
                     self._row()
                 elif kind == "bounds":
                     self._bound()
@@ -65,7 +71,7 @@ class _Reader:
 
     def _objective(self) -> tuple[Terms, float]:
         scanner = self.scanner
-        scanner.take(LABEL)
+        scanner.take(self.grammar.label)
         costs, offset = self._expression()
         if scanner.has_more():
             raise scanner.unexpected("'+', '-' or the heading Subject To")
@@ -80,15 +86,22 @@ class _Reader:
     def _row(self) -> None:
         """`terms <= 4`, `4 >= terms` or `1 <= terms <= 4`, after an optional `name:`."""
         scanner, at = self.scanner, self.scanner.next_word()
-        if label := scanner.take(LABEL):
+        if label := scanner.take(self.grammar.label):
             if (name := label[1].decode()) in self.rows:
                 raise self.source.error(at, f"there is already a row named {quoted(name)}")
             self.rows[name] = len(self.row_lower)
         sides = self._left_side()
+        start = scanner.at
         terms, constant = self._expression()
+        if not label and scanner.at == start:
+            raise scanner.unexpected("a new row, such as 'name: 1 <= x + y <= 4'")
+        if sides and (sign := _SIGN_OPENS_LINE.search(scanner.text, start, scanner.at)):
+            self.doubts.warn(
+                sign.end() - 1, sign[0][-1:], "continues the row above; a new row needs a name here"
+            )
         if not sides or scanner.peek(RELATION):
             self._right_side(sides)
-        if not (scanner.peek(LINE_END) or scanner.peek(LABEL)):
+        if not (scanner.peek(LINE_END) or scanner.peek(self.grammar.label)):
             raise scanner.unexpected("the end of the line, as only a number may stand on the right")
         lower, upper = sides.get("lower", -math.inf) - constant, sides.get("upper", math.inf) - constant
         self._require_reachable(lower, upper, at)
@@ -129,10 +142,10 @@ class _Reader:
 
     def _expression(self) -> tuple[Terms, float]:
         """A sum of terms, and its constant. A column that occurs again has its coefficients added."""
-        scanner, columns = self.scanner, self.columns
+        scanner, columns, next_term = self.scanner, self.columns, self.grammar.term.match
         terms: Terms = {}
         constant, is_first = 0.0, True
-        while term := TERM.match(scanner.text, scanner.at, scanner.end):
+        while term := next_term(scanner.text, scanner.at, scanner.end):
             signs, number, name = term.groups()
             if not signs and not (is_first and (number or name)):
                 break
@@ -140,6 +153,8 @@ class _Reader:
             value = float(number) if number else 1.0
             if signs and signs.count(b"-") % 2:
                 value = -value
+            if number and (not name or term.end(2) == term.start(3)):
+                self.doubts.check_number(term)
             if name:
                 column = columns[name] if name in columns else self._new_column(name)
                 total = terms[column] = terms.get(column, 0.0) + value
@@ -151,20 +166,14 @@ class _Reader:
         return terms, constant
 
     def _variable(self) -> int:
-        name = self.scanner.expect(VARIABLE, "a column's name")[1]
+        name = self.scanner.expect(self.grammar.variable, "a column's name")[1]
         return self.columns[name] if name in self.columns else self._new_column(name)
 
     def _new_column(self, name: bytes) -> int:
         at = self.scanner.at - 1
-        if _NOT_FOR_COLUMNS.fullmatch(name):
-            cause = (
-                "parentheses are not multiplied out"
-                if name.startswith(b"(")
-                else "a coefficient must be finite"
-            )
-            raise self.source.error(at, f"{quoted(name.decode())} is not a column's name; {cause}")
-        if re.search(rb"/[\d.]+$", name):
-            self.source.warn(at, f"{quoted(name.decode())} is taken as a column's name, not as a division")
+        self.doubts.check_name(name, at, () if self.section == "objective" else self.columns)
+        if self.section == "bounds" or self.section in self.integers:
+            self.doubts.warn(at, name, "is in no row and not in the objective; check its spelling")
         self.columns[name] = len(self.columns)
         return self.columns[name]
 

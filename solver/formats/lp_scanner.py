@@ -9,26 +9,48 @@ from solver.formats.source import ReadError, Source, not_linear, quoted
 _NUMBER = rb"(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+(?![.,]|[dD][-+]\d)"
 _INFINITY = rb"(?:inf(?:inity)?|\xe2\x88\x9e)"
 _IN_NAME = rb"[^\s\x00-\x1f\-+*^<>=:\\;]"
-_NAME = rb"(?![\d.,\[\]/])%b++(?:;++%b++)*+" % (_IN_NAME, _IN_NAME)
+_INDEX = rb"\[[^\s\[\]]*+\]"  # as in x[1,a-b]
+_NAME = rb"(?![\d.,\[\]/;])(?>(?:[^\s\x00-\x1f\-+*^<>=:\\;\[]++|%b|\[|;++(?=%b))+)" % (_INDEX, _IN_NAME)
+_WORD = rb"(?![-+*^<>=:\[\]/])\S++(?<!:)"
 
-LABEL = re.compile(rb"\s*+([^\s<>=:+]++)[ \t]*:")
-TERM = re.compile(rb"\s*+([-+][-+\s]*+)?(%b)?(?:\s*+(?(2)(?:\*\s*+)?)(%b)(?![ \t]*:))?" % (_NUMBER, _NAME))
+
+class Grammar(NamedTuple):
+    label: re.Pattern[bytes]
+    term: re.Pattern[bytes]  # its groups are the signs, the number and the name
+    variable: re.Pattern[bytes]
+
+
+_CPLEX = Grammar(
+    re.compile(rb"\s*+((?>(?:[^\s<>=:+\[]++|%b|\[)+))[ \t]*:" % _INDEX),
+    re.compile(rb"\s*+([-+][-+\s]*+)?(%b)?(?:\s*+(?(2)(?:\*\s*+)?)(%b)(?![ \t]*:))?" % (_NUMBER, _NAME)),
+    re.compile(rb"\s*+(%b)" % _NAME),
+)
+# Gurobi separates tokens by spaces alone, so it writes names such as 2nd and a-b as they are.
+_GUROBI = Grammar(
+    re.compile(rb"\s*+(\S+):(?!\S)"),
+    re.compile(rb"\s*+([-+]\s++)?(%b(?!\S))?(?:\s*+(%b))?" % (_NUMBER, _WORD)),
+    re.compile(rb"\s*+(%b)" % _WORD),
+)
+_GUROBI_HEADER = re.compile(rb"(?:\\.*\n){0,3}\\ LP format - for model browsing")
+
 RELATION = re.compile(rb"\s*+(<=|=<|>=|=>|==|<|>|=)")
 VALUE = re.compile(rb"\s*+([-+]?)\s*+(%b|%b(?!%b))" % (_NUMBER, _INFINITY, _IN_NAME), re.IGNORECASE)
-VARIABLE = re.compile(rb"\s*+(%b)" % _NAME)
 FREE = re.compile(rb"[ \t]++free(?!\S)", re.IGNORECASE)
 LINE_END = re.compile(rb"[ \t]*+(?:\n|\Z)")
 
 _SENSE = re.compile(rb"\s*+(?:problem\b.*\s*+)?(max|min)(?:imi[sz]e|imum)?\b(?:[ \t]*:)?", re.IGNORECASE)
+_SEVERAL_OBJECTIVES = re.compile(rb"[ \t]++multi-objectives", re.IGNORECASE)
 _HEADING = re.compile(
     rb"""^[ \t]*+(?:
-        (?P<rows>subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?)(?:[ \t]*:[ \t]*$|(?!\S)(?![ \t]*:))
+        (?P<rows>(?:subject[ \t]+to|such[ \t]+that)(?:[ \t]*:|(?!\S))
+          | (?:s\.t\.?|st\.?)(?:[ \t]*:[ \t]*$|(?!\S)(?![ \t]*:)))
+      | (?P<lazy>lazy[ \t]+constraints|delayed[ \t]+rows)(?:[ \t]++\d)?[ \t]*$
       | (?P<general>general[ \t]+constraints|pwlobj)(?!\S)
       | (?: (?P<bounds>bounds?) | (?P<integers>gen(?:erals?)?|int(?:egers?)?)
-          | (?P<binaries>bin(?:ary|aries)?) | (?P<semi>semi-continuous|semis?)
+          | (?P<binaries>bin(?:ary|aries)?) | (?P<semi>semi[- ]?(?:continuous|integers?)|semis?|s\.[ci]\.)
           | (?P<sos>sos[12]?) | (?P<end>end)
         )(?:[ \t]*:?[ \t]*$|(?=[ \t]++(?![-+*<>=:]|free\b)))
-      | (?P<lazy>lazy[ \t]+constraints|user[ \t]+cuts)(?!\S)
+      | (?P<cuts>(?:user|model)[ \t]+cuts)(?!\S)
     )""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )
@@ -36,14 +58,13 @@ _REFUSED = {  # only when they have content: some writers always print these hea
     "semi": not_linear("semi-continuous columns"),
     "sos": not_linear("special ordered sets (SOS)"),
     "general": not_linear("general constraints or a piecewise-linear objective"),
-    "lazy": "lazy constraints and cuts are not read; move them under Subject To",
+    "cuts": "cuts are not read; delete them, or move them under Subject To",
 }
 _SEMICOLONS = "CPLEX LP has no semicolons; lp_solve's LP format is not read, so export MPS from there"
 _CAUSES = [  # of a line that does not parse
     (r"\^|[A-Za-z_]\w*\s*\*\s*[A-Za-z_]|(?:^|[-+:\s])\[", not_linear("quadratic terms")),
     (r"->", not_linear("indicator constraints")),
     (r"::", not_linear("special ordered sets (SOS)")),
-    (r"(?i)multi-objectives", not_linear("several objectives")),
     (r";\s*$", _SEMICOLONS),
     (r"(?<![\w\[(,])\d+,\d", "a number has a comma; write numbers with a decimal point and no separators"),
 ]
@@ -55,6 +76,7 @@ _TEXT = re.compile(rb"\S+")
 
 class Section(NamedTuple):
     kind: str
+    heading: bytes
     start: int
     end: int
 
@@ -68,17 +90,22 @@ class Scanner:
         for symbol, plain in _SYMBOLS.items():
             self.text = self.text.replace(symbol.encode(), plain)
         self.at, self.end = 0, len(self.text)
+        self.by_gurobi = bool(_GUROBI_HEADER.match(source.text))
+        self.grammar = _GUROBI if self.by_gurobi else _CPLEX
         self.maximize = self.expect(_SENSE, "Minimize or Maximize")[1].lower() == b"max"
+        if self.peek(_SEVERAL_OBJECTIVES):
+            raise source.error(self.at, not_linear("several objectives"))
 
-    def sections(self) -> Iterator[str]:
-        """Enter each section in turn, and tell its kind."""
+    def sections(self) -> Iterator[Section]:
+        """Enter each section in turn."""
         *sections, last = self._outline()
-        for kind, self.at, self.end in sections:
+        for section in sections:
+            kind, _, self.at, self.end = section
             if kind not in _REFUSED:
-                yield kind
+                yield section
             elif self.has_more():
                 raise self.source.error(self.next_word(), _REFUSED[kind])
-        kind, self.at, self.end = last
+        kind, _, self.at, self.end = last
         if kind != "end":
             if re.search(rb";[ \t]*\n", self.text):
                 raise self.source.error(self.text.index(b";"), _SEMICOLONS)
@@ -88,12 +115,15 @@ class Scanner:
 
     def _outline(self) -> list[Section]:
         sections: list[Section] = []
-        kind, start = "objective", self.at
+        kind, words, start = "objective", b"", self.at
         for heading in _HEADING.finditer(self.text, start):
-            if heading.lastgroup != "rows" or not sections:  # later on, "st" is a name
-                sections.append(Section(kind, start, heading.start()))
-                kind, start = str(heading.lastgroup), heading.end()
-        return [*sections, Section(kind, start, len(self.text))]
+            is_name = (heading.lastgroup == "rows" and sections) or (
+                self.by_gurobi and heading[0][:1].isspace()
+            )
+            if not is_name and kind != "end":
+                sections.append(Section(kind, words, start, heading.start()))
+                kind, words, start = str(heading.lastgroup), heading[0].strip(), heading.end()
+        return [*sections, Section(kind, words, start, len(self.text))]
 
     def has_more(self) -> bool:
         return self.next_word() < self.end

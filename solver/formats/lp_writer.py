@@ -19,7 +19,8 @@ _KEYWORDS = (
 _NAMES = NameRules(
     "the LP format",
     forbidden=r"""[^A-Za-z0-9!"#$%&(),.?@_`'{}|~]""",
-    reserved=rf"[\d.,(]|inf|nan|(?:{_KEYWORDS})$",
+    reserved=rf"[\d.,()|]|inf|nan|(?:{_KEYWORDS})$",
+    pairs_parentheses=True,
 )
 _LONGEST_LINE = 255  # old readers stop at 510 or 560 characters
 _SIGNS = [" + ", " - ", "\n  + ", "\n  - "]

@@ -20,7 +20,7 @@ from solver.problem import Problem
 
 LONG_RANGE = 30  # characters; a longer range is added to its right-hand side before rounding
 
-_MARKER = re.compile(r"\s['\"]?MARKER['\"]?\s+['\"]?([A-Z]\w*)", re.IGNORECASE)
+_MARKER = re.compile(r"\s['\"]?MARKER['\"]?\s+(?!['\"]?MARKER)['\"]?([A-Z]\w*)", re.IGNORECASE)
 _NO_KINDS = np.empty(0, np.int32)
 _SEMI_CONTINUOUS = -2
 

@@ -14,16 +14,16 @@ CARD_WIDTH = 72  # punched cards kept a sequence number beyond this column
 
 _TABLES = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"}
 _SETTINGS = {"NAME", "OBJSENSE", "OBJNAME"}
-_SPELLINGS = {"ENDDATA": "ENDATA", "OBJSENS": "OBJSENSE"}
+_SPELLINGS = {"ENDDATA": "ENDATA", "OBJSENS": "OBJSENSE", "LAZYCONS": "ROWS", "DELAYEDROWS": "ROWS"}
 _REFUSED = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN"], not_linear("quadratic terms")),
     **dict.fromkeys(["SOS", "SETS"], not_linear("special ordered sets (SOS)")),
-    **dict.fromkeys(["LAZYCONS", "USERCUTS"], "lazy constraints and cuts are not read; move them to ROWS"),
+    **dict.fromkeys(["USERCUTS", "MODELCUTS"], "cuts are not read; delete them, or move them to ROWS"),
     "QCMATRIX": not_linear("quadratic constraints"),
     "CSECTION": not_linear("cones"),
     "INDICATORS": not_linear("indicator constraints"),
     "GENCONS": not_linear("general constraints"),
-    "PWLOBJ": not_linear("a piecewise-linear objective"),
+    **dict.fromkeys(["PWLOBJ", "PWLNAM", "PWLCON"], not_linear("piecewise-linear terms")),
 }
 _FIRST_WORD = re.compile(rb"\A\s*\S+")
 _CONTENT = re.compile(rb"^[^\S\n]*[^\s*$]", re.MULTILINE)

@@ -16,7 +16,7 @@ from solver.problem import INFINITE_BOUND, Problem
 
 _FREE_NAMES = NameRules(
     "MPS",
-    forbidden=r"[\s\x00-\x1f\x7f\ud800-\udfff]",
+    forbidden=r"[\s\x00-\x1f\x7f\u200b\u2060\ufeff\ud800-\udfff]",
     reserved=r"[$*]|['\"]MARKER|(?:QSECTION|QCMATRIX|CSECTION)$",
 )
 _FIXED_NAMES = NameRules("fixed MPS", forbidden=r"[^ -~]|^ | $", reserved=_FREE_NAMES.reserved, longest=8)

@@ -16,6 +16,7 @@ class NameRules:
     forbidden: str  # a pattern for the characters that become underscores
     reserved: str  # a pattern for the beginnings that need an underscore before them
     longest: int = 255 - len(UPPER_MARK)  # in bytes
+    pairs_parentheses: bool = False
 
 
 def with_safe_names(problem: Problem, rules: NameRules, warnings: list[str]) -> Problem:
@@ -45,6 +46,8 @@ def _safe(names: list[str], kind: str, rules: NameRules, warnings: list[str]) ->
     reserved = re.compile(f"{rules.reserved}|$", re.IGNORECASE)
     names = [str(name) for name in names]
     repaired = [forbidden.sub("_", name) for name in names]
+    if rules.pairs_parentheses:
+        repaired = [n if n.count("(") == n.count(")") else re.sub("[()]", "_", n) for n in repaired]
     repaired = ["_" + name if reserved.match(name) else name for name in repaired]
     # A name that is fine as it stands has the first claim on itself.
     owners: dict[str, int] = {}

@@ -11,7 +11,7 @@ from solver.problem import Problem
 _FORMATS = ("mps", "fixed-mps", "free-mps", "packed", "lp", "csc")
 _FIRST_LINE = re.compile(rb"^[^\S\n]*+[^\s*$].*", re.MULTILINE)
 _OPENINGS = {
-    "csc": rb"PROGRAM NAME",
+    "csc": rb"PROGRAM\s+NAME",
     "lp": rb"\\|(?:max|min)(?:imi[sz]e|imum)?\b|subject\s+to\b|problem\b",
     "mps": rb"(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b",
 }

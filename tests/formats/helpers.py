@@ -12,6 +12,7 @@ import solver
 
 CASES = Path(__file__).parent / "cases"
 SAMPLES = Path(__file__).parent / "samples"
+WRITTEN = Path(__file__).parent / "written"
 DIGITS = [chr(code) for code in range(33, 127) if chr(code) not in ":\\"]
 
 
@@ -131,3 +132,29 @@ def packed_example():
         i(0) + "BND",
         i(1) + i(1) + n("8") + i(2) + i(1) + n("1") + i(4) + i(2) + i(3) + i(3) + i(1),
     ]
+
+
+def workshop():
+    """The model that every file in samples/ states."""
+    return solver.Problem(
+        [3, 5, -0.5, 0],
+        [[1, 3, -1, 0], [2, 1, 0, 0], [1, -1, 0, 0], [-1, 0, 0, 1]],
+        [-np.inf, 2, -4, 1],
+        [15, 10, np.inf, 1],
+        [0, 1, 0, -np.inf],
+        [np.inf, 4.5, 2, np.inf],
+        offset=7.5,
+        maximize=True,
+        name="workshop",
+        row_names=["hours", "wood", "mix", "stock"],
+        col_names=["chairs", "tables", "overtime", "shelves"],
+    )
+
+
+def edited(sample, *changes):
+    """The text of a sample, after replacing each odd argument by the next."""
+    text = (SAMPLES / sample).read_text(encoding="utf-8")
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    return text

@@ -47,8 +47,8 @@ class _Commands(TyperGroup):
 
             if not isinstance(error, ReadError):
                 raise
-            hint = " Use --read-limit NAME=VALUE." if re.search(r"max_(bytes|line|count)", str(error)) else ""
-            _fail(f"{error}{hint}")
+            limit = re.search(r"raise the limit (\w+)", str(error))
+            _fail(f"{error}\nTo raise it, add --read-limit {limit[1]}=VALUE." if limit else str(error))
 
 
 def _fail(message: str, exit_code: int = StudyError.exit_code) -> NoReturn:

@@ -70,7 +70,7 @@ def test_read_limits_can_be_changed(limit):
     Path("steel.gz").write_bytes(gzip.compress(STEEL_MPS))
     refused = invoke("convert", "steel.gz", "out.lp", "--read-limit", f"{limit}=20")
     assert refused.exit_code == 2
-    assert "--read-limit" in refused.stderr
+    assert f"--read-limit {limit.replace('-', '_')}=" in refused.stderr
     assert invoke("convert", "steel.gz", "out.lp", "--read-limit", f"{limit}=4e9").exit_code == 0
 
 

@@ -117,17 +117,9 @@ def test_the_help_names_every_method():
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_ends_a_solve_and_writes_nothing():
+    command = "solve dlp_1500x1500 --option algorithm=primal --option pricing=bland --solution out.csv"
     process = start(
-        *[
-            "solve",
-            "dlp_1500x1500",
-            "--option",
-            "algorithm=primal",
-            "--option",
-            "pricing=bland",
-            "--solution",
-            "out.csv",
-        ],
+        *command.split(),
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert any("primal infeas" in line for line in process.stderr)

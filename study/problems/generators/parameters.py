@@ -32,9 +32,8 @@ def checked(name: str, value: Any, kind: Any) -> Any:
     most, wanted = (
         (1, "a share above 0 and at most 1 (5 % is 0.05)") if kind == Share else (10**6, "in (0, 10^6]")
     )
-    _require(
-        isinstance(value, Real) and not isinstance(value, bool) and 0 < value <= most, name, wanted, value
-    )
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    _require(is_number and 0 < value <= most, name, wanted, value)
     return float(value)
 
 

@@ -11,6 +11,7 @@ that period, which is therefore feasible.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -62,7 +63,7 @@ class Staircase(Family):
         equalities = np.concatenate([opening, demand.ravel(), np.zeros(loads)])
         ramps = np.tile(ramp, periods - 1)
         made, stocks = periods * products, (periods + 1) * products
-        columns = [  # count, cost, lower bound, upper bound
+        columns: list[tuple[Any, ...]] = [  # count, cost, lower bound, upper bound
             (made, draws.integers(10, 30, made), 0, np.inf),
             (stocks, draws.integers(1, 4, stocks), 0, draws.integers(50, 200, stocks)),
             (loads, 0, -np.inf, np.inf),

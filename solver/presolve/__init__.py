@@ -8,7 +8,8 @@ Every reduction holds for the model as it stands at that moment, whether or not 
 undo of each step can turn any answer for the model after it into an answer for the model before it.
 """
 
-from solver.presolve.driver import LEVELS, RULES, presolve
+from solver.presolve.driver import LEVELS, presolve
 from solver.presolve.postsolve import Presolved
+from solver.presolve.schedule import RULES
 
 __all__ = ["LEVELS", "RULES", "Presolved", "presolve"]

@@ -9,7 +9,7 @@ from math import inf
 from solver.presolve.compiling import helper
 from solver.presolve.lines import may_scan, span, touch
 from solver.presolve.numerics import FEASIBLE, HUGE, difference, divided
-from solver.presolve.workspace import Workspace
+from solver.presolve.workspace import Workspace, tick
 
 
 @helper
@@ -30,6 +30,7 @@ def measure(work: Workspace, row: int) -> None:
     if is_measured(work, row):
         return
     rows = work.rows
+    tick(work, rows.length[row])
     least = most = largest = 0.0
     least_infinite = most_infinite = 0
     for k in span(rows, row):
@@ -70,6 +71,40 @@ def implies_bounds(work: Workspace, row: int, col: int, entry: float) -> tuple[b
     """Whether a measured row makes a column's lower bound needless, and whether its upper bound."""
     lower, upper = implied_range(work, row, col, entry)
     return lower >= work.cols.lower[col] - FEASIBLE, upper <= work.cols.upper[col] + FEASIBLE
+
+
+@helper
+def find_implied_bounds(work: Workspace) -> None:
+    """The tightest bounds that any one row puts on each column.
+
+    Entry 2j of `work.found` is an upper bound on x_j, and entry 2j + 1 an upper bound on −x_j.
+    `work.source` has the row that gave each, or −1 for the column's own bound.
+    """
+    rows, cols = work.rows, work.cols
+    for col in range(cols.size):
+        work.found[2 * col], work.found[2 * col + 1] = cols.upper[col], -cols.lower[col]
+        work.source[2 * col] = work.source[2 * col + 1] = -1
+    for row in range(rows.size):
+        if rows.alive[row]:
+            measure(work, row)
+            _bound_cols(work, row, 1.0, rows.upper[row], work.least[row], work.least_infinite[row])
+            _bound_cols(work, row, -1.0, -rows.lower[row], -work.most[row], work.most_infinite[row])
+
+
+@helper
+def _bound_cols(work: Workspace, row: int, sign: float, limit: float, least: float, infinite: int) -> None:
+    """Use sign × row ≤ limit. The left side is at least `least`, but for `infinite` terms."""
+    rows, cols = work.rows, work.cols
+    if limit == inf or infinite > 1:
+        return
+    for k in span(rows, row):
+        col, entry = rows.index[k], sign * rows.value[k]
+        low = entry * (cols.lower[col] if entry > 0 else cols.upper[col])
+        if infinite == (abs(low) >= HUGE):
+            bound = difference(limit, least if infinite else least - low) / abs(entry)
+            side = 2 * col + (entry < 0)
+            if bound < work.found[side]:
+                work.found[side], work.source[side] = bound, row
 
 
 @helper

@@ -1,18 +1,14 @@
-"""The table of rules, and the order in which they run.
+"""The levels of presolve, and the loop that applies the rules. schedule.py decides their order."""
 
-Most rules watch the rows or the columns, and look only at those that have changed. They run in passes
-until one removes nothing. The others sweep the whole matrix, so they run only for as long as that pays.
-"""
+from collections.abc import Collection
+from functools import cache
 
-from collections.abc import Callable, Collection
-
-import numpy as np
-
-from solver.compiled.clock import Deadline, checkpoint
+from solver.compiled.clock import Deadline
+from solver.compiled.kernel import kernel
 from solver.model import Model
-from solver.presolve.lines import Lines
 from solver.presolve.postsolve import Presolved
 from solver.presolve.rules.dominated_cols import dominated_cols
+from solver.presolve.rules.dominated_rows import dominated_rows
 from solver.presolve.rules.doubleton_equations import doubleton_equations
 from solver.presolve.rules.dual_fixing import dual_fixing
 from solver.presolve.rules.duplicate_cols import duplicate_cols
@@ -24,118 +20,143 @@ from solver.presolve.rules.forcing_rows import forcing_rows
 from solver.presolve.rules.free_cols import free_cols
 from solver.presolve.rules.free_singletons import free_singletons
 from solver.presolve.rules.implied_bounds import implied_bounds
+from solver.presolve.rules.open_bounds import open_bounds
 from solver.presolve.rules.redundant_cols import redundant_cols
+from solver.presolve.rules.redundant_sides import redundant_sides
 from solver.presolve.rules.singleton_bounds import singleton_bounds
 from solver.presolve.rules.singleton_cols import singleton_cols
 from solver.presolve.rules.singleton_rows import singleton_rows
 from solver.presolve.rules.slack_cols import slack_cols
-from solver.presolve.workspace import Workspace
+from solver.presolve.schedule import (
+    DOMINATED_COLS,
+    DOMINATED_ROWS,
+    DOUBLETON_EQUATIONS,
+    DUAL_FIXING,
+    DUPLICATE_COLS,
+    DUPLICATE_ROWS,
+    EMPTY_COLS,
+    EMPTY_ROWS,
+    FIXED_COLS,
+    FORCING_ROWS,
+    FREE_COLS,
+    FREE_SINGLETONS,
+    IMPLIED_BOUNDS,
+    OPEN_BOUNDS,
+    REDUNDANT_COLS,
+    REDUNDANT_SIDES,
+    RULES,
+    SINGLETON_BOUNDS,
+    SINGLETON_COLS,
+    SINGLETON_ROWS,
+    SLACK_COLS,
+    WATCH_COLS,
+    WATCH_ROWS,
+    Schedule,
+    advance,
+    begin,
+)
+from solver.presolve.workspace import Workspace, load
 from solver.result import PresolveCounts
 
-Rule = Callable[[Workspace], None]
-
-# Each rule and what it watches, in the order of a pass.
-_WATCHING: dict[Rule, str] = {
-    empty_rows: "rows",
-    empty_cols: "cols",
-    singleton_rows: "rows",
-    singleton_cols: "rows",
-    singleton_bounds: "rows",
-    fixed_cols: "cols",
-    implied_bounds: "rows",
-    redundant_cols: "rows",
-    forcing_rows: "rows",
-    dual_fixing: "cols",
-    free_singletons: "rows",
-    doubleton_equations: "rows",
-}
-_SWEEPING: tuple[Rule, ...] = (dominated_cols, free_cols, duplicate_rows, duplicate_cols, slack_cols)
-
-RULES = tuple(rule.__name__ for rule in (*_WATCHING, *_SWEEPING))
+_THESIS = ("empty_rows", "empty_cols", "singleton_rows", "singleton_cols", "implied_bounds", "redundant_cols")
 _SUPERSEDED = ("singleton_rows", "singleton_cols", "redundant_cols")  # by stronger rules of the full level
-LEVELS = {
-    "off": (),
-    "thesis": (
-        "empty_rows",
-        "empty_cols",
-        "singleton_rows",
-        "singleton_cols",
-        "implied_bounds",
-        "redundant_cols",
-    ),
-    "full": tuple(name for name in RULES if name not in _SUPERSEDED),
-}
-
-WORTH_ANOTHER_ROUND = 0.02  # the share of the remaining lines that a round of sweeps must remove
-MOST_ROUNDS = 10
+LEVELS = {"off": (), "thesis": _THESIS, "full": tuple(name for name in RULES if name not in _SUPERSEDED)}
 
 
 def presolve(model: Model, rules: Collection[str], deadline: Deadline) -> Presolved:
     """Reduce a model, whose bounds must not be crossed, with any of the RULES."""
-    if unknown := set(rules).difference(RULES):
-        raise ValueError(f"unknown presolve rule {min(unknown)!r}: choose from {', '.join(RULES)}")
-    run = _Run(model, rules, deadline)
-    run.settle()
-    run.sweep()
-    presolved = Presolved(run.work)
+    numbers, chosen = _numbered(tuple(rules))
+    work = Workspace(model, deadline, (chosen & WATCH_ROWS).bit_count(), (chosen & WATCH_COLS).bit_count())
+    schedule = Schedule(chosen)
+    run = _run_any if chosen & ~_numbered(_THESIS)[1] else _run_thesis
+    run(work, schedule, model)
+    presolved = Presolved(work)
+    rows_removed, cols_removed = schedule.rows_removed.tolist(), schedule.cols_removed.tolist()
     presolved.counts = PresolveCounts(
-        passes=run.passes,
+        passes=schedule.passes,
         rows_before=model.rows,
         cols_before=model.cols,
-        nonzeros_before=int(np.count_nonzero(model.value)),
+        nonzeros_before=work.loaded,
         rows_after=presolved.model.rows,
         cols_after=presolved.model.cols,
         nonzeros_after=len(presolved.model.value),
-        rows_removed=run.rows_removed,
-        cols_removed=run.cols_removed,
+        rows_removed={RULES[rule]: rows_removed[rule] for rule in numbers},
+        cols_removed={RULES[rule]: cols_removed[rule] for rule in numbers},
     )
     return presolved
 
 
-class _Run:
-    def __init__(self, model: Model, names: Collection[str], deadline: Deadline) -> None:
-        watching = {rule: side for rule, side in _WATCHING.items() if rule.__name__ in names}
-        sides = list(watching.values())
-        self.work = Workspace(model, deadline, sides.count("rows"), sides.count("cols"))
-        self.watchers: list[tuple[Rule, Lines, int]] = [
-            (rule, getattr(self.work, side), sides[:k].count(side))
-            for k, (rule, side) in enumerate(watching.items())
-        ]
-        self.sweepers = [rule for rule in _SWEEPING if rule.__name__ in names]
-        self.rows, self.cols, self.passes = model.rows, model.cols, 0
-        self.rows_removed = {name: 0 for name in RULES if name in names}
-        self.cols_removed = self.rows_removed.copy()
+@cache
+def _numbered(names: tuple[str, ...]) -> tuple[list[int], int]:
+    """The numbers of some rules, in order and as a set of bits."""
+    if unknown := set(names).difference(RULES):
+        raise ValueError(f"unknown presolve rule {min(unknown)!r}: choose from {', '.join(RULES)}")
+    numbers = [rule for rule, name in enumerate(RULES) if name in names]
+    return numbers, sum(1 << rule for rule in numbers)
 
-    def settle(self) -> None:
-        """Run the watching rules until a pass removes nothing."""
-        removed = bool(self.watchers)
-        while removed and not self.work.infeasible:
-            checkpoint(self.work.deadline)
-            self.passes += 1
-            removed = False
-            for rule, lines, watcher in self.watchers:
-                if lines.head[watcher] != lines.tail[watcher]:
-                    lines.watcher = watcher
-                    removed |= self.apply(rule)
 
-    def sweep(self) -> None:
-        for _ in range(MOST_ROUNDS):
-            before = self.rows + self.cols
-            for rule in self.sweepers:
-                if self.apply(rule):
-                    self.settle()
-            if self.rows + self.cols >= (1 - WORTH_ANOTHER_ROUND) * before:
-                return
+@kernel
+def _run_thesis(work: Workspace, schedule: Schedule, model: Model) -> None:
+    """The same as `_run_any`, but it spares the thesis's methods from compiling the other rules."""
+    load(work, model)
+    begin(work, schedule)
+    while advance(work, schedule):
+        if schedule.rule == EMPTY_ROWS:
+            empty_rows(work)
+        elif schedule.rule == EMPTY_COLS:
+            empty_cols(work)
+        elif schedule.rule == SINGLETON_ROWS:
+            singleton_rows(work)
+        elif schedule.rule == SINGLETON_COLS:
+            singleton_cols(work)
+        elif schedule.rule == IMPLIED_BOUNDS:
+            implied_bounds(work)
+        elif schedule.rule == REDUNDANT_COLS:
+            redundant_cols(work)
 
-    def apply(self, rule: Rule) -> bool:
-        """Run one rule, and say whether it removed anything."""
-        if self.work.infeasible:
-            return False
-        rule(self.work)
-        rows, cols = self.work.rows.remaining, self.work.cols.remaining
-        if rows == self.rows and cols == self.cols:
-            return False
-        self.rows_removed[rule.__name__] += self.rows - rows
-        self.cols_removed[rule.__name__] += self.cols - cols
-        self.rows, self.cols = rows, cols
-        return True
+
+@kernel
+def _run_any(work: Workspace, schedule: Schedule, model: Model) -> None:
+    load(work, model)
+    begin(work, schedule)
+    while advance(work, schedule):
+        if schedule.rule == EMPTY_ROWS:
+            empty_rows(work)
+        elif schedule.rule == EMPTY_COLS:
+            empty_cols(work)
+        elif schedule.rule == SINGLETON_ROWS:
+            singleton_rows(work)
+        elif schedule.rule == SINGLETON_COLS:
+            singleton_cols(work)
+        elif schedule.rule == SINGLETON_BOUNDS:
+            singleton_bounds(work)
+        elif schedule.rule == FIXED_COLS:
+            fixed_cols(work)
+        elif schedule.rule == IMPLIED_BOUNDS:
+            implied_bounds(work)
+        elif schedule.rule == REDUNDANT_COLS:
+            redundant_cols(work)
+        elif schedule.rule == FORCING_ROWS:
+            forcing_rows(work)
+        elif schedule.rule == REDUNDANT_SIDES:
+            redundant_sides(work)
+        elif schedule.rule == DUAL_FIXING:
+            dual_fixing(work)
+        elif schedule.rule == FREE_SINGLETONS:
+            free_singletons(work)
+        elif schedule.rule == DOUBLETON_EQUATIONS:
+            doubleton_equations(work)
+        elif schedule.rule == DOMINATED_ROWS:
+            dominated_rows(work)
+        elif schedule.rule == DOMINATED_COLS:
+            dominated_cols(work)
+        elif schedule.rule == FREE_COLS:
+            free_cols(work)
+        elif schedule.rule == DUPLICATE_ROWS:
+            duplicate_rows(work)
+        elif schedule.rule == DUPLICATE_COLS:
+            duplicate_cols(work)
+        elif schedule.rule == SLACK_COLS:
+            slack_cols(work)
+        elif schedule.rule == OPEN_BOUNDS:
+            open_bounds(work)

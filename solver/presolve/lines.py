@@ -45,13 +45,12 @@ class Lines(Record):
     def __init__(self, lower: Floats, upper: Floats, room: int, watchers: int) -> None:
         self.size = self.remaining = size = len(lower)
         self.lower, self.upper = lower.copy(), upper.copy()
-        self.start, self.length, self.capacity, self.queued = np.zeros((4, size), np.int32)
-        self.index, self.twin = np.empty((2, room), np.int32)
-        self.value = np.empty(room)
-        self.alive, self.measured = ~bools(size), bools(size)
+        self.start, self.length, self.capacity = ints(size), ints(size), ints(size)
+        self.index, self.value, self.twin = np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32)
+        self.alive, self.measured = bools(size), bools(size)
         self.credit = np.empty(size, np.int64)
         self.watchers = watchers
-        self.queue = np.empty(watchers * (size + 1), np.int32)
+        self.queue, self.queued = np.empty(watchers * (size + 1), np.int32), ints(size)
         self.head, self.tail = ints(watchers), ints(watchers)
 
 
@@ -59,6 +58,7 @@ class Lines(Record):
 def lay_out(lines: Lines) -> None:
     """Give each empty line a place for its `capacity`, and queue it for every watcher."""
     for line in range(lines.size):
+        lines.alive[line] = True
         lines.start[line] = lines.used
         lines.used += lines.capacity[line]
         lines.credit[line] = FREE_SCANS * lines.capacity[line]

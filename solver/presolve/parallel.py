@@ -1,47 +1,43 @@
 """Find lines that are multiples of each other, by hashing, in time linear in the non-zeros."""
 
-import math
+import numpy as np
 
-from solver.compiled.arrays import Floats, Ints, Longs, floats, ints
-from solver.compiled.record import Record
+from solver.compiled.arrays import Floats
 from solver.presolve.compiling import helper
 from solver.presolve.lines import Lines, span
 from solver.presolve.numerics import difference
+from solver.presolve.workspace import Workspace, tick
 
 RATIO_LIMIT = 1e4  # merging lines of very different scale would magnify the simplex's tolerances
 PROBES = 16  # the longest search of the hash table
 
 
-class Seen(Record):
-    """A hash table of the lines met so far."""
-
-    line: Ints
-    key: Longs
-    dense: Floats  # all zero between comparisons
-
-    def __init__(self, lines: Lines, others: Lines) -> None:
-        slots = 2 << lines.remaining.bit_length()
-        self.line = ints(slots, -1)
-        self.key = self.line.astype("int64")
-        self.dense = floats(others.size)
+@helper
+def forget_lines(work: Workspace, lines: Lines, others: Lines) -> int:
+    """Empty the hash table, which is in `work.source` with its keys in `work.known`, and give its size."""
+    for slot in range(2 * lines.remaining):
+        work.source[slot] = -1
+    for other in range(others.size):
+        work.found[other] = 0.0  # a dense line, all zero between comparisons
+    return 2 * lines.remaining
 
 
 @helper
 def _scrambled(number: int) -> int:
+    """32 bits that look random."""
     mixed = (number & 0x7FFFFFFF) * 2654435761 & 0xFFFFFFFF
-    mixed = (mixed ^ mixed >> 15) * 1540483477 & 0xFFFFFFFF
-    return mixed ^ mixed >> 13
+    return (mixed ^ mixed >> 15) * 1540483477 & 0xFFFFFFFF
 
 
 @helper
 def _signature(lines: Lines, line: int) -> int:
-    """A key that ignores a line's scale and the order of its entries."""
-    total, first = 0.0, lines.start[line]
+    """The leading bits of a ratio of two weighted sums, which ignores a line's scale and its order."""
+    above = below = 0.0
     for k in span(lines, line):
-        total += lines.value[k] * _scrambled(lines.index[k] + 1)
-        if lines.index[k] < lines.index[first]:
-            first = k
-    return int(1e7 * math.log(1 + min(abs(total / lines.value[first]), 1e300)))
+        weights = _scrambled(np.int64(lines.index[k]) + 1)
+        above += lines.value[k] * weights
+        below += lines.value[k] * (weights & 0xFFFFF)
+    return np.float64(above / below).view(np.int64) >> 24
 
 
 @helper
@@ -59,20 +55,22 @@ def _ratio(lines: Lines, dense: Floats, line: int, earlier: int) -> float:
 
 
 @helper
-def find_parallel(lines: Lines, seen: Seen, line: int) -> tuple[int, float]:
-    """The slot of a line seen before, and the s for which line = s × that one.
+def find_parallel(work: Workspace, lines: Lines, slots: int, line: int) -> tuple[int, float]:
+    """The slot in `work.source` of a line seen before, and the s for which line = s × that one.
 
     When there is none, s is 0 and the line is remembered.
     """
+    tick(work, lines.length[line])
     key = _signature(lines, line)
-    for probe in range(PROBES):
-        slot = (_scrambled(key) + probe) & (len(seen.line) - 1)
-        earlier = seen.line[slot]
+    slot = _scrambled(key) * slots >> 32
+    for _ in range(PROBES):
+        earlier = work.source[slot]
         if earlier < 0:
-            seen.line[slot], seen.key[slot] = line, key
+            work.source[slot], work.known[slot] = line, key
             break
-        if seen.key[slot] == key and lines.length[earlier] == lines.length[line]:
-            ratio = _ratio(lines, seen.dense, line, earlier)
+        if work.known[slot] == key and lines.length[earlier] == lines.length[line]:
+            ratio = _ratio(lines, work.found, line, earlier)
             if ratio != 0:
                 return slot, ratio
+        slot = slot + 1 if slot + 1 < slots else 0
     return -1, 0.0

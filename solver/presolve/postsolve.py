@@ -1,6 +1,6 @@
 """A presolved model, and the way back from its answers to answers for the input."""
 
-from solver.compiled.arrays import Floats, floats
+from solver.compiled.arrays import Floats, Longs, floats
 from solver.compiled.kernel import kernel
 from solver.presolve.rules.dual_fixing import undo_absorbed_row
 from solver.presolve.rules.duplicate_cols import undo_duplicate_col
@@ -32,10 +32,16 @@ class Presolved:
 
     def __init__(self, work: Workspace) -> None:
         self._work = work
-        self.rows = work.rows.alive.nonzero()[0]
-        self.cols = work.cols.alive.nonzero()[0]
-        self.model = reduced_model(work, self.rows, self.cols)
-        self.farkas = self.restore_farkas(work.proof[self.rows]) if work.infeasible else None
+        self.model = reduced_model(work)
+        self.farkas = self.restore_farkas(work.proof[work.rows.alive]) if work.infeasible else None
+
+    @property
+    def rows(self) -> Longs:
+        return self._work.rows.alive.nonzero()[0]
+
+    @property
+    def cols(self) -> Longs:
+        return self._work.cols.alive.nonzero()[0]
 
     def restore_optimum(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         answer = self._restore(x, y, weight=1.0)

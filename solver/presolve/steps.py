@@ -10,7 +10,7 @@ FIXED_COL, BOUNDS, FORCING_ROW, ABSORBED_ROW, SUBSTITUTION, SLACK_COL, DUPLICATE
 
 
 class Steps(Record):
-    """Each step removed a `line`. Its undo says what `partner` and the three numbers mean."""
+    """Each step concerns a `line`. Its undo says what `partner` and the three numbers mean."""
 
     count: int
     kind: Ints
@@ -21,8 +21,8 @@ class Steps(Record):
     upper: Floats
 
     def __init__(self, most: int) -> None:
-        self.kind, self.line, self.partner = np.empty((3, most), np.int32)
-        self.value, self.lower, self.upper = np.empty((3, most))
+        self.kind, self.line, self.partner = (np.empty(most, np.int32) for _ in range(3))
+        self.value, self.lower, self.upper = np.empty(most), np.empty(most), np.empty(most)
 
 
 class Answer(Record):

@@ -16,7 +16,7 @@ from solver.presolve.lines import (
 )
 from solver.presolve.numerics import difference
 from solver.presolve.steps import SUBSTITUTION, Answer, push
-from solver.presolve.workspace import Workspace, activity_without, drop_row, reduced_cost, shift_row
+from solver.presolve.workspace import Workspace, activity_without, drop_row, reduced_cost, shift_row, tick
 
 
 @helper
@@ -58,6 +58,7 @@ def eliminate(work: Workspace, row: int, col: int, pivot: float) -> None:
     rows, cols = work.rows, work.cols
     for in_col in span(cols, col):
         target, factor = cols.index[in_col], cols.value[in_col] / pivot
+        tick(work, rows.length[row] * rows.length[target])
         shift_row(rows, target, factor * rows.lower[row])
         for in_row in span(rows, row):
             other, change = rows.index[in_row], factor * rows.value[in_row]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.compiled.arrays import Floats, Ints, Longs, floats, ints
+from solver.compiled.arrays import Bools, Floats, Ints, bools, floats, ints
 from solver.compiled.clock import Deadline, checkpoint
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
@@ -12,8 +12,8 @@ from solver.presolve.lines import Lines, append_entry, dequeue, lay_out, remove_
 from solver.presolve.numerics import INFEASIBLE, difference
 from solver.presolve.steps import Answer, Steps
 
-ROOM = 8  # places per non-zero. A rule that finds none left does without its reduction
-CHECK_EVERY = 1024  # lines, between two looks at the clock
+ROOM = 5  # places per non-zero and line. A rule that finds none left does without its reduction
+CHECK_EVERY = 100_000  # entries, between two looks at the clock
 
 
 class Workspace(Record):
@@ -24,6 +24,7 @@ class Workspace(Record):
     steps: Steps
     deadline: Deadline
     ticks: int
+    loaded: int  # the non-zeros of the input
 
     infeasible: bool
     proof: Floats  # then a Farkas vector for the model as it stands
@@ -37,25 +38,36 @@ class Workspace(Record):
     epoch: int
     measured_in: Ints
 
+    # Scratch space, which each sweep uses in its own way. It has two places for each row, or each column.
+    known: Floats
+    found: Floats
+    source: Ints
+    marked: Bools
+
     def __init__(self, model: Model, deadline: Deadline, row_watchers: int, col_watchers: int) -> None:
-        room = min(ROOM * len(model.value) + 64, np.iinfo(np.int32).max)
+        rows, cols = model.rows, model.cols
+        room = min(ROOM * (len(model.value) + rows + cols), 2**31 - 1)
         self.rows = Lines(model.row_lower, model.row_upper, room, row_watchers)
         self.cols = Lines(model.col_lower, model.col_upper, room, col_watchers)
         self.cost, self.offset = model.cost.copy(), model.offset
-        self.steps = Steps(model.rows + model.cols)
+        self.steps = Steps(rows + 3 * cols)  # one for each line removed, and for each open bound closed
         self.deadline = deadline
-        self.proof = floats(model.rows)
-        self.least, self.most, self.largest = np.empty((3, model.rows))
-        self.least_infinite, self.most_infinite, self.measured_in = np.empty((3, model.rows), np.int32)
-        _load(self.rows, self.cols, model)
+        self.proof = floats(rows)
+        self.least, self.most, self.largest = np.empty(rows), np.empty(rows), np.empty(rows)
+        self.least_infinite, self.most_infinite, self.measured_in = ints(rows), ints(rows), ints(rows)
+        places = 2 * max(rows, cols)
+        self.known, self.found = np.empty(places), np.empty(places)
+        self.source, self.marked = np.empty(places, np.int32), bools(places)
 
 
-@kernel
-def _load(rows: Lines, cols: Lines, model: Model) -> None:
+@helper
+def load(work: Workspace, model: Model) -> None:
+    rows, cols = work.rows, work.cols
     for col in range(model.cols):
         cols.capacity[col] = model.start[col + 1] - model.start[col]
     for k in range(model.start[model.cols]):
         rows.capacity[model.index[k]] += 1
+        work.loaded += model.value[k] != 0
     lay_out(rows)
     lay_out(cols)
     for col in range(model.cols):
@@ -64,56 +76,67 @@ def _load(rows: Lines, cols: Lines, model: Model) -> None:
                 append_entry(rows, cols, model.index[k], col, model.value[k])
 
 
-def reduced_model(work: Workspace, rows: Longs, cols: Longs) -> Model:
-    """The model of the live lines, which are `rows` and `cols`."""
-    start = ints(len(cols) + 1)
-    work.cols.length.take(cols).cumsum(out=start[1:])
+def reduced_model(work: Workspace) -> Model:
+    """The model of the live lines."""
+    rows, cols = work.rows.remaining, work.cols.remaining
+    nonzeros = np.add.reduce(work.cols.length, where=work.cols.alive)
     model = Model(
-        rows=len(rows),
-        cols=len(cols),
-        start=start,
-        index=np.empty(start[-1], np.int32),
-        value=np.empty(start[-1]),
-        cost=work.cost.take(cols),
+        rows=rows,
+        cols=cols,
+        start=ints(cols + 1),
+        index=np.empty(nonzeros, np.int32),
+        value=np.empty(nonzeros),
+        cost=np.empty(cols),
         offset=work.offset,
-        row_lower=work.rows.lower.take(rows),
-        row_upper=work.rows.upper.take(rows),
-        col_lower=work.cols.lower.take(cols),
-        col_upper=work.cols.upper.take(cols),
+        row_lower=np.empty(rows),
+        row_upper=np.empty(rows),
+        col_lower=np.empty(cols),
+        col_upper=np.empty(cols),
     )
-    next_place = ints(work.cols.size)
-    next_place[cols] = start[:-1]
-    _unload(work.rows, model, next_place)
+    _unload(work, model)
     return model
 
 
 @kernel
-def _unload(rows: Lines, model: Model, next_place: Ints) -> None:
+def _unload(work: Workspace, model: Model) -> None:
     """Going by rows leaves each column sorted."""
-    new_row = 0
+    rows, cols, next_place = work.rows, work.cols, work.source
+    new = 0
+    for col in range(cols.size):
+        if cols.alive[col]:
+            model.cost[new] = work.cost[col]
+            model.col_lower[new], model.col_upper[new] = cols.lower[col], cols.upper[col]
+            next_place[col] = model.start[new]
+            model.start[new + 1] = model.start[new] + cols.length[col]
+            new += 1
+    new = 0
     for row in range(rows.size):
         if rows.alive[row]:
+            model.row_lower[new], model.row_upper[new] = rows.lower[row], rows.upper[row]
             for k in span(rows, row):
                 place = next_place[rows.index[k]]
-                model.index[place], model.value[place] = new_row, rows.value[k]
+                model.index[place], model.value[place] = new, rows.value[k]
                 next_place[rows.index[k]] = place + 1
-            new_row += 1
+            new += 1
 
 
 @helper
-def tick(work: Workspace) -> None:
-    """Count one more line examined, and now and then look at the clock."""
-    work.ticks += 1
-    if work.ticks % CHECK_EVERY == 0:
+def tick(work: Workspace, entries: int) -> None:
+    """Count the entries about to be read, and now and then look at the clock."""
+    work.ticks += 1 + entries
+    if work.ticks > CHECK_EVERY:
+        work.ticks = 0
         checkpoint(work.deadline)
 
 
 @helper
 def next_changed(work: Workspace, lines: Lines) -> bool:
     """Make `lines.current` the next line on the running rule's work list. False when the rule is done."""
-    tick(work)
     lines.current = dequeue(lines)
-    return lines.current >= 0 and not work.infeasible
+    if lines.current < 0 or work.infeasible:
+        return False
+    tick(work, lines.length[lines.current])
+    return True
 
 
 @helper

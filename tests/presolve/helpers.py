@@ -34,10 +34,10 @@ def make_model(cost, matrix, row_lower, row_upper, col_lower=0.0, col_upper=INF)
     return Model(rows=rows, cols=cols, **arrays)
 
 
-def random_model(seed):
+def random_model(seed, largest=None):
     """A small degenerate model with every kind of bound, and often with parallel rows and columns."""
     rng = np.random.default_rng(seed)
-    rows, cols = rng.integers(1, rng.choice([5, 9, 15]), 2)
+    rows, cols = rng.integers(1, largest or rng.choice([5, 9, 15]), 2)
     matrix = rng.integers(-3, 4, (rows, cols)) * (
         rng.random((rows, cols)) < rng.uniform(1.5, 4) / max(rows, cols)
     )
@@ -181,3 +181,13 @@ def solve_and_prove(model, rules):
     assert abs(objective - model.offset - dual_bound(model, model.cost, y, TOLERANCE)) <= allowed
     assert abs(objective - presolved.model.cost @ point - presolved.model.offset) <= allowed
     return status, objective, presolved
+
+
+def check_against_highs(model, rules):
+    """The restored answer must prove the verdict that HiGHS gives for the input. Gives that verdict."""
+    status, objective, _ = solve_and_prove(model, rules)
+    expected, x, _ = oracle(model)
+    assert status == expected
+    if status == "optimal":
+        assert abs(objective - model.cost @ x) <= TOLERANCE * (1 + abs(objective))
+    return status

@@ -8,13 +8,8 @@ After Andersen and Andersen, "Presolving in linear programming".
 
 from math import inf
 
-import numpy as np
-
-from solver.compiled.arrays import Bools, Floats, Ints, bools
-from solver.compiled.kernel import kernel
-from solver.compiled.record import Record
 from solver.presolve.compiling import helper
-from solver.presolve.lines import Lines, span
+from solver.presolve.lines import span
 from solver.presolve.numerics import HUGE, difference
 from solver.presolve.rules.fixed_cols import fix_col
 from solver.presolve.workspace import Workspace, tick
@@ -22,56 +17,45 @@ from solver.presolve.workspace import Workspace, tick
 ROUNDS = 2  # of bounding the dual values, each from the bounds of the round before
 
 
-class DualBounds(Record):
-    """Entry 2i is an upper bound on y_i, and entry 2i + 1 an upper bound on −y_i."""
-
-    known: Floats
-    found: Floats  # in this round
-    source: Ints  # the column that gave each bound found, or −1
-    needed: Bools  # by column
-
-    def __init__(self, work: Workspace) -> None:
-        self.known, self.found = np.empty((2, 2 * work.rows.size))
-        self.source = np.empty(2 * work.rows.size, np.int32)
-        self.needed = bools(work.cols.size)
-
-
+@helper
 def dominated_cols(work: Workspace) -> None:
-    _dominated_cols(work, DualBounds(work))
+    """Entry 2i of `work.known` is an upper bound on y_i, and entry 2i + 1 an upper bound on −y_i.
 
-
-@kernel
-def _dominated_cols(work: Workspace, duals: DualBounds) -> None:
+    `work.found` has those of the round under way, and `work.marked` the columns that must stay.
+    """
     rows, cols = work.rows, work.cols
+    for col in range(cols.size):
+        work.marked[col] = False
     for row in range(rows.size):
-        duals.known[2 * row] = inf if rows.lower[row] > -inf else 0.0
-        duals.known[2 * row + 1] = inf if rows.upper[row] < inf else 0.0
+        work.known[2 * row] = inf if rows.lower[row] > -inf else 0.0
+        work.known[2 * row + 1] = inf if rows.upper[row] < inf else 0.0
     for _ in range(ROUNDS):
-        if not _tighten(work, duals):
+        if not _tighten(work):
             return
         for col in range(cols.size):
-            if not cols.alive[col] or duals.needed[col]:
+            if not cols.alive[col] or work.marked[col]:
                 continue
-            tick(work)
-            if cols.lower[col] > -inf and _is_dominated(work, duals, col, 1.0):
+            tick(work, cols.length[col])
+            if cols.lower[col] > -inf and _is_dominated(work, col, 1.0):
                 fix_col(work, col, cols.lower[col])
-            elif cols.upper[col] < inf and _is_dominated(work, duals, col, -1.0):
+            elif cols.upper[col] < inf and _is_dominated(work, col, -1.0):
                 fix_col(work, col, cols.upper[col])
 
 
 @helper
-def _greatest_term(cols: Lines, duals: DualBounds, place: int, sign: float) -> float:
+def _greatest_term(work: Workspace, place: int, sign: float) -> float:
     """The greatest value of sign × a_ij y_i."""
+    cols = work.cols
     entry = sign * cols.value[place]
-    return abs(entry) * duals.known[2 * cols.index[place] + (entry < 0)]
+    return abs(entry) * work.known[2 * cols.index[place] + (entry < 0)]
 
 
 @helper
-def _is_dominated(work: Workspace, duals: DualBounds, col: int, sign: float) -> bool:
+def _is_dominated(work: Workspace, col: int, sign: float) -> bool:
     """Whether sign × d_j ≥ 0 for all dual values within their bounds."""
     total = 0.0
     for k in span(work.cols, col):
-        term = _greatest_term(work.cols, duals, k, sign)
+        term = _greatest_term(work, k, sign)
         if abs(term) >= HUGE:
             return False
         total += term
@@ -79,31 +63,32 @@ def _is_dominated(work: Workspace, duals: DualBounds, col: int, sign: float) -> 
 
 
 @helper
-def _tighten(work: Workspace, duals: DualBounds) -> bool:
+def _tighten(work: Workspace) -> bool:
     """One round of bounding the dual values. False if it found nothing."""
     cols = work.cols
-    for side in range(len(duals.known)):
-        duals.found[side], duals.source[side] = duals.known[side], -1
+    for side in range(2 * work.rows.size):
+        work.found[side], work.source[side] = work.known[side], -1
     for col in range(cols.size):
         if cols.alive[col] and cols.upper[col] == inf:
-            _bound_duals(work, duals, col, 1.0)
+            _bound_duals(work, col, 1.0)
         if cols.alive[col] and cols.lower[col] == -inf:
-            _bound_duals(work, duals, col, -1.0)
+            _bound_duals(work, col, -1.0)
     tightened = False
-    for side in range(len(duals.known)):
-        if duals.source[side] >= 0:
-            duals.known[side] = duals.found[side]
-            duals.needed[duals.source[side]] = tightened = True
+    for side in range(2 * work.rows.size):
+        if work.source[side] >= 0:
+            work.known[side] = work.found[side]
+            work.marked[work.source[side]] = tightened = True
     return tightened
 
 
 @helper
-def _bound_duals(work: Workspace, duals: DualBounds, col: int, sign: float) -> None:
+def _bound_duals(work: Workspace, col: int, sign: float) -> None:
     """Use sign × d_j ≥ 0: no term of sign × Σ a_ij y_i exceeds sign × c_j less the least of the others."""
     cols = work.cols
+    tick(work, cols.length[col])
     least, unbounded = 0.0, -1
     for k in span(cols, col):
-        term = -_greatest_term(cols, duals, k, -sign)
+        term = -_greatest_term(work, k, -sign)
         if abs(term) < HUGE:
             least += term
         elif unbounded >= 0:
@@ -111,8 +96,8 @@ def _bound_duals(work: Workspace, duals: DualBounds, col: int, sign: float) -> N
         else:
             unbounded = k
     for k in span(cols, col) if unbounded < 0 else range(unbounded, unbounded + 1):
-        others = least if unbounded >= 0 else difference(least, -_greatest_term(cols, duals, k, -sign))
+        others = least if unbounded >= 0 else difference(least, -_greatest_term(work, k, -sign))
         bound = difference(sign * work.cost[col], others) / abs(cols.value[k])
         side = 2 * cols.index[k] + (sign * cols.value[k] < 0)
-        if difference(bound, duals.found[side]) < 0:
-            duals.found[side], duals.source[side] = bound, col
+        if difference(bound, work.found[side]) < 0:
+            work.found[side], work.source[side] = bound, col

@@ -7,7 +7,6 @@ column moves until that row is tight, so the row is an equation.
 
 from math import inf
 
-from solver.compiled.kernel import kernel
 from solver.presolve.compiling import helper
 from solver.presolve.locks import NO_LOCK, make_tight, only_lock
 from solver.presolve.numerics import divided, resting_value
@@ -16,7 +15,7 @@ from solver.presolve.steps import ABSORBED_ROW, Answer, push, weighted
 from solver.presolve.workspace import Workspace, activity_without, drop_row, next_changed
 
 
-@kernel
+@helper
 def dual_fixing(work: Workspace) -> None:
     cols = work.cols
     while next_changed(work, cols):

@@ -6,32 +6,27 @@ pays in one direction. If only one column has a bound in that direction, it goes
 
 from math import inf
 
-from solver.compiled.kernel import kernel
 from solver.presolve.activity import set_col_bounds, term_range
 from solver.presolve.compiling import helper
 from solver.presolve.lines import remove_line
 from solver.presolve.numerics import difference, resting_value
-from solver.presolve.parallel import Seen, find_parallel
+from solver.presolve.parallel import find_parallel, forget_lines
 from solver.presolve.rules.fixed_cols import fix_col
 from solver.presolve.steps import DUPLICATE_COL, Answer, push, weighted
-from solver.presolve.workspace import Workspace, tick
+from solver.presolve.workspace import Workspace
 
 
+@helper
 def duplicate_cols(work: Workspace) -> None:
-    _duplicate_cols(work, Seen(work.cols, work.rows))
-
-
-@kernel
-def _duplicate_cols(work: Workspace, seen: Seen) -> None:
     cols = work.cols
+    slots = forget_lines(work, cols, work.rows)
     for col in range(cols.size):
         if not cols.alive[col] or cols.length[col] == 0:
             continue
-        tick(work)
-        slot, ratio = find_parallel(cols, seen, col)
+        slot, ratio = find_parallel(work, cols, slots, col)
         if ratio == 0:
             continue
-        earlier = seen.line[slot]
+        earlier = work.source[slot]
         extra_cost = difference(work.cost[col], ratio * work.cost[earlier])
         if extra_cost == 0:
             _merge(work, col, earlier, ratio)
@@ -41,7 +36,7 @@ def _duplicate_cols(work: Workspace, seen: Seen) -> None:
         if (abs(own_limit) == inf) != (abs(earlier_limit) == inf):
             goes, stays = (earlier, col) if abs(own_limit) == inf else (col, earlier)
             fix_col(work, goes, own_limit if goes == col else earlier_limit)
-            seen.line[slot] = stays
+            work.source[slot] = stays
 
 
 @helper

@@ -1,27 +1,22 @@
 """Of two rows that are multiples of each other, one stays, with the tighter bounds of both."""
 
-from solver.compiled.kernel import kernel
 from solver.presolve.compiling import helper
 from solver.presolve.lines import touch
 from solver.presolve.numerics import FEASIBLE, difference, divided
-from solver.presolve.parallel import Seen, find_parallel
+from solver.presolve.parallel import find_parallel, forget_lines
 from solver.presolve.steps import DUPLICATE_ROW, Answer, push
-from solver.presolve.workspace import Workspace, drop_row, refute, tick
+from solver.presolve.workspace import Workspace, drop_row, refute
 
 
+@helper
 def duplicate_rows(work: Workspace) -> None:
-    _duplicate_rows(work, Seen(work.rows, work.cols))
-
-
-@kernel
-def _duplicate_rows(work: Workspace, seen: Seen) -> None:
     rows = work.rows
+    slots = forget_lines(work, rows, work.cols)
     for row in range(rows.size):
         if rows.alive[row] and rows.length[row] > 0 and not work.infeasible:
-            tick(work)
-            slot, ratio = find_parallel(rows, seen, row)
+            slot, ratio = find_parallel(work, rows, slots, row)
             if ratio != 0:
-                _merge(work, row, seen.line[slot], ratio)
+                _merge(work, row, work.source[slot], ratio)
 
 
 @helper

@@ -1,6 +1,5 @@
 """A column with equal bounds is a constant. Other rules fix columns through this file too."""
 
-from solver.compiled.kernel import kernel
 from solver.presolve.compiling import helper
 from solver.presolve.lines import remove_line, span
 from solver.presolve.numerics import difference
@@ -8,7 +7,7 @@ from solver.presolve.steps import FIXED_COL, Answer, push
 from solver.presolve.workspace import Workspace, next_changed, reduced_cost, shift_row
 
 
-@kernel
+@helper
 def fixed_cols(work: Workspace) -> None:
     cols = work.cols
     while next_changed(work, cols):

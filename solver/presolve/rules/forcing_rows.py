@@ -1,6 +1,5 @@
 """A row that only just reaches one of its bounds fixes all its columns. One that cannot is infeasible."""
 
-from solver.compiled.kernel import kernel
 from solver.presolve.activity import activity_range, measure
 from solver.presolve.compiling import helper
 from solver.presolve.lines import span
@@ -10,7 +9,7 @@ from solver.presolve.steps import FORCING_ROW, Answer, push
 from solver.presolve.workspace import Workspace, drop_row, next_changed, raise_dual, refute
 
 
-@kernel
+@helper
 def forcing_rows(work: Workspace) -> None:
     while next_changed(work, work.rows):
         row = work.rows.current

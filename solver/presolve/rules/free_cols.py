@@ -6,7 +6,6 @@ After Achterberg, Bixby, Gu, Rothberg and Weninger, "Presolve reductions in mixe
 
 from math import inf
 
-from solver.compiled.kernel import kernel
 from solver.presolve.activity import implies_bounds, is_measured, measure
 from solver.presolve.compiling import helper
 from solver.presolve.lines import find_entry, largest_entry, may_scan, span
@@ -20,6 +19,7 @@ FILL_LIMIT = 10  # the most by which one substitution may raise the number of en
 WORK_LIMIT = 2000  # the most entries that one may change, unless the column has only two
 
 
+@helper
 def free_cols(work: Workspace) -> None:
     """Short columns go first, because they add no entries."""
     _sweep(work, 2, 2)
@@ -27,13 +27,13 @@ def free_cols(work: Workspace) -> None:
     _sweep(work, 4, WORK_LIMIT)
 
 
-@kernel
+@helper
 def _sweep(work: Workspace, shortest: int, longest: int) -> None:
     cols = work.cols
     for col in range(cols.size):
         if not (cols.alive[col] and shortest <= cols.length[col] <= longest):
             continue
-        tick(work)
+        tick(work, cols.length[col])
         if not _is_implied_free(work, col):
             continue
         place, direction = _choose_pivot(work, col)
@@ -48,17 +48,28 @@ def _sweep(work: Workspace, shortest: int, longest: int) -> None:
 
 @helper
 def _is_implied_free(work: Workspace, col: int) -> bool:
-    """This measures all the column's rows that can afford it."""
     cols = work.cols
     no_lower, no_upper = cols.lower[col] == -inf, cols.upper[col] == inf
     for k in span(cols, col):
+        if no_lower and no_upper:
+            break
         row = cols.index[k]
-        if is_measured(work, row) or may_scan(work.rows, row):
-            measure(work, row)
-            lower_implied, upper_implied = implies_bounds(work, row, col, cols.value[k])
-            no_lower |= lower_implied
-            no_upper |= upper_implied
+        if not _try_to_measure(work, row) or min(work.least_infinite[row], work.most_infinite[row]) > 1:
+            continue
+        lower_implied, upper_implied = implies_bounds(work, row, col, cols.value[k])
+        no_lower |= lower_implied
+        no_upper |= upper_implied
     return no_lower and no_upper
+
+
+@helper
+def _try_to_measure(work: Workspace, row: int) -> bool:
+    if is_measured(work, row):
+        return True
+    if not may_scan(work.rows, row):
+        return False
+    measure(work, row)
+    return True
 
 
 @helper
@@ -72,7 +83,7 @@ def _choose_pivot(work: Workspace, col: int) -> tuple[int, float]:
     for k in span(cols, col):
         row, size = cols.index[k], abs(cols.value[k])
         tight = rows.lower[row] == rows.upper[row] or k in (down_lock, up_lock)
-        if tight and rows.length[row] < best_length and is_measured(work, row):
+        if tight and rows.length[row] < best_length and _try_to_measure(work, row):
             row_largest = work.largest[row]
             if size >= max(PIVOT_THRESHOLD * min(row_largest, col_largest), LEAST_PIVOT * row_largest):
                 best, best_length = k, rows.length[row]
@@ -89,6 +100,7 @@ def _fill_is_small(work: Workspace, row: int, col: int) -> bool:
     if changed > WORK_LIMIT:
         return False
     for in_col in span(cols, col):
+        tick(work, rows.length[row] * rows.length[cols.index[in_col]])
         for in_row in span(rows, row):
             allowed -= find_entry(rows, cols, cols.index[in_col], rows.index[in_row]) < 0
         if allowed < 0:

@@ -5,7 +5,6 @@ An inequality first becomes an equation, at the bound that the column's cost dri
 
 from math import inf
 
-from solver.compiled.kernel import kernel
 from solver.presolve.activity import implies_bounds, measure
 from solver.presolve.compiling import helper
 from solver.presolve.lines import span
@@ -16,7 +15,7 @@ from solver.presolve.workspace import Workspace, next_changed
 PIVOT_THRESHOLD = 1e-3  # of the row's largest entry
 
 
-@kernel
+@helper
 def free_singletons(work: Workspace) -> None:
     rows, cols = work.rows, work.cols
     while next_changed(work, rows):

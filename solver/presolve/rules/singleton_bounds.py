@@ -1,6 +1,5 @@
 """A row with one entry is a pair of bounds on its column."""
 
-from solver.compiled.kernel import kernel
 from solver.presolve.activity import set_col_bounds
 from solver.presolve.compiling import helper
 from solver.presolve.numerics import FEASIBLE, difference, divided
@@ -8,7 +7,7 @@ from solver.presolve.steps import BOUNDS, Answer, push
 from solver.presolve.workspace import Workspace, drop_row, next_changed, raise_dual, refute
 
 
-@kernel
+@helper
 def singleton_bounds(work: Workspace) -> None:
     rows = work.rows
     while next_changed(work, rows):

@@ -1,34 +1,37 @@
-"""A column with one entry, in an equation, is a slack: it goes, and its bounds become those of the row."""
+"""A column with one entry is a slack: it goes, and its range widens the bounds of its row.
 
-from solver.compiled.kernel import kernel
+In an equation its cost passes to the row's other columns. In an inequality it must have none.
+"""
+
 from solver.presolve.activity import measure, term_range
 from solver.presolve.compiling import helper
 from solver.presolve.lines import remove_line, span, touch
-from solver.presolve.numerics import difference
-from solver.presolve.steps import SLACK_COL, Answer, push
+from solver.presolve.numerics import difference, divided, resting_value
+from solver.presolve.steps import SLACK_COL, Answer, push, weighted
 from solver.presolve.substitution import substitute_in_cost
 from solver.presolve.workspace import Workspace, tick
 
 PIVOT_THRESHOLD = 1e-3  # of the row's largest entry
 
 
-@kernel
+@helper
 def slack_cols(work: Workspace) -> None:
     rows, cols = work.rows, work.cols
     for row in range(rows.size):
-        if not rows.alive[row] or rows.lower[row] != rows.upper[row]:
+        if not rows.alive[row] or rows.used + rows.length[row] > len(rows.index):
             continue
-        tick(work)
+        tick(work, rows.length[row])
         place = _choose_slack(work, row)
-        if place < 0 or rows.used + rows.length[row] > len(rows.index):
+        if place < 0:
             continue
-        col, entry, right_side = rows.index[place], rows.value[place], rows.lower[row]
-        substitute_in_cost(work, row, col, entry)
+        col, entry, lower, upper = rows.index[place], rows.value[place], rows.lower[row], rows.upper[row]
+        if work.cost[col] != 0:
+            substitute_in_cost(work, row, col, entry)
         remove_line(cols, rows, col)
         low, high = term_range(work, col, entry)
-        rows.lower[row], rows.upper[row] = difference(right_side, high), difference(right_side, low)
+        rows.lower[row], rows.upper[row] = difference(lower, high), difference(upper, low)
         # The row lives on and may change, so the undo needs a copy of it.
-        push(work.steps, SLACK_COL, col, rows.used, right_side, float(rows.length[row]), 0.0)
+        push(work.steps, SLACK_COL, col, rows.used, float(rows.length[row]), lower, upper)
         for k in span(rows, row):
             rows.index[rows.used], rows.value[rows.used] = rows.index[k], rows.value[k]
             rows.used += 1
@@ -47,18 +50,23 @@ def _choose_slack(work: Workspace, row: int) -> int:
                 if work.cost[rows.index[k]] == 0:
                     return k
                 best = k
-    return best
+    return best if rows.lower[row] == rows.upper[row] else -1
 
 
 @helper
 def undo_slack_col(work: Workspace, answer: Answer, step: int) -> None:
-    """The step's `partner` is where the copy of the row starts, and `lower` is its length."""
+    """The column leaves a bound only as far as the row needs.
+
+    The step's `partner` is where the copy of the row starts, `value` its length, and the rest its bounds.
+    """
     rows, cols, steps = work.rows, work.cols, work.steps
     col, start = steps.line[step], steps.partner[step]
     row, entry = cols.index[cols.start[col]], cols.value[cols.start[col]]
     rest = 0.0
-    for k in range(start, start + int(steps.lower[step])):
+    for k in range(start, start + int(steps.value[step])):
         rest += rows.value[k] * answer.x[rows.index[k]]
-    answer.x[col] = difference(answer.weight * steps.value[step], rest) / entry
+    lower, upper = weighted(answer, steps.lower[step]), weighted(answer, steps.upper[step])
+    lower, upper = divided(difference(lower, rest), difference(upper, rest), entry)
+    answer.x[col] = min(max(answer.weight * resting_value(cols.lower[col], cols.upper[col]), lower), upper)
     answer.d[col] = -entry * answer.y[row]
     answer.y[row] += answer.weight * work.cost[col] / entry

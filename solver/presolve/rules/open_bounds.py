@@ -1,0 +1,53 @@
+"""An infinite column bound becomes finite, a little beyond the bound that some row implies.
+
+This removes nothing. But the dual simplex can put a column with two finite bounds at whichever suits its
+reduced cost, so its first phase is shorter and its steps are longer. No feasible point touches a new bound,
+yet a Farkas vector may lean on it, and the undo then passes that weight to the row. The undo reads the row
+where it lies, so this rule must be the last.
+"""
+
+from math import inf
+
+from solver.presolve.activity import find_implied_bounds
+from solver.presolve.compiling import helper
+from solver.presolve.lines import find_entry, span
+from solver.presolve.steps import BOUNDS, push
+from solver.presolve.workspace import Workspace, tick
+
+ROUNDS = 3  # each builds on the bounds of the one before
+WORTH_ANOTHER_ROUND = 0.05  # bounds closed, per column
+MARGIN = 0.01
+LARGEST = 1e7  # a column that rested at a larger bound would swamp the others
+
+
+@helper
+def open_bounds(work: Workspace) -> None:
+    cols = work.cols
+    for _ in range(ROUNDS):
+        steps_before, still_open = work.steps.count, 0
+        find_implied_bounds(work)
+        for col in range(cols.size):
+            if not cols.alive[col]:
+                continue
+            if cols.upper[col] == inf:
+                cols.upper[col] = _closed(work, col, 2 * col, cols.lower[col])
+            if cols.lower[col] == -inf:
+                cols.lower[col] = -_closed(work, col, 2 * col + 1, -cols.upper[col])
+            still_open += cols.upper[col] - cols.lower[col] == inf
+        if still_open == 0 or work.steps.count - steps_before <= WORTH_ANOTHER_ROUND * cols.remaining:
+            return
+
+
+@helper
+def _closed(work: Workspace, col: int, side: int, floor: float) -> float:
+    """An upper bound above `floor` on x_j, or on −x_j for an odd side. It may still be infinite."""
+    rows, cols = work.rows, work.cols
+    row, bound = work.source[side], max(work.found[side], floor)
+    if row < 0 or abs(bound) > LARGEST:
+        return inf
+    tick(work, cols.length[col])
+    entry = rows.value[find_entry(rows, cols, row, col)]
+    push(work.steps, BOUNDS, row, col, entry, float(side % 2), float(1 - side % 2))
+    for k in span(cols, col):
+        rows.measured[cols.index[k]] = False
+    return bound + MARGIN * (abs(bound) + 0.1)

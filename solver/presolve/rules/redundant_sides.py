@@ -1,0 +1,27 @@
+"""A ranged row loses a bound that its columns' bounds imply. Those columns then have one lock fewer."""
+
+from math import inf
+
+from solver.presolve.activity import activity_range, measure
+from solver.presolve.compiling import helper
+from solver.presolve.lines import span, touch
+from solver.presolve.workspace import Workspace, next_changed
+
+
+@helper
+def redundant_sides(work: Workspace) -> None:
+    rows = work.rows
+    while next_changed(work, rows):
+        row = rows.current
+        if not -inf < rows.lower[row] < rows.upper[row] < inf:
+            continue
+        measure(work, row)
+        least, most = activity_range(work, row)
+        if least >= rows.lower[row]:
+            rows.lower[row] = -inf
+        elif most <= rows.upper[row]:
+            rows.upper[row] = inf
+        else:
+            continue
+        for k in span(rows, row):
+            touch(work.cols, rows.index[k])

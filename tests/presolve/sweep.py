@@ -12,9 +12,8 @@ from tests.presolve.helpers import check_against_highs, random_model
 def rules_for(seed):
     rng = np.random.default_rng([seed, 1])
     some = [rule for rule in RULES if rng.random() < 0.5]
-    return [LEVELS["full"], LEVELS["thesis"], some, [RULES[rng.integers(len(RULES))]], LEVELS["full"]][
-        seed % 5
-    ]
+    one = [RULES[rng.integers(len(RULES))]]
+    return [LEVELS["full"], LEVELS["thesis"], some, one, LEVELS["full"]][seed % 5]
 
 
 def main(count=20_000, first=0):

@@ -36,7 +36,7 @@ def test_a_time_limit_stops_any_rule(rule):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 def test_ctrl_c_reaches_the_compiled_rules():
-    """Python would see the signal after the rules in any case, so one run must stop with its work half done."""
+    """Python would see the signal afterwards in any case, so one run must stop with its work half done."""
     model = chain(300_000)
     presolve(chain(10), LEVELS["full"], Deadline())
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)

@@ -2,25 +2,24 @@
 
 import logging
 import threading
-from collections import Counter, defaultdict
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import pandas as pd
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from study.cli.common import note, printable, say
 from study.run.observer import Observer
 from study.run.peers import peer
-from study.run.plan import SUCCESSES, VERDICTS, Task
+from study.run.plan import VERDICTS, Task
+from study.run.store import StoredRun
 from study.spec import PEERS, Experiment, Method, Study
-
-if TYPE_CHECKING:
-    from study.run.store import StoredRun
 
 _FAULTS = ("WRONG", "UNPROVEN", "crashed", "error", "missing", "unreadable")  # these make the exit code 1
 _LINES_PER_KIND = 10
 _NAMES_PER_LINE = 6
+_FEW_TASKS = 5
 
 
 def print_plan(study: Study, folder: Path) -> None:
@@ -31,9 +30,8 @@ def print_plan(study: Study, folder: Path) -> None:
         say()
         say(f"{experiment.name}: {_describe_settings(experiment)}")
         if experiment.methods:
-            say(
-                f"  methods ({len(experiment.methods)}): {', '.join(map(_describe_method, experiment.methods))}"
-            )
+            methods = [_describe_method(method) for method in experiment.methods]
+            say(f"  methods ({len(methods)}): {', '.join(methods)}")
         say(f"  problems ({len(experiment.problems)}): {', '.join(ref.name for ref in experiment.problems)}")
     most = sum(
         len(each.problems) * (len(each.methods) or 1) * each.settings.repeats for each in study.experiments
@@ -87,6 +85,7 @@ class Display(Observer, logging.Handler):
         self._bar = self._progress.add_task("", total=None)
         self._folder, self._said, self._printing = folder, set[str](), threading.Lock()
         self._done = self._total = 0
+        self._missing: list[str] = []
 
     def __enter__(self) -> "Display":
         logging.getLogger("solver").addHandler(self)
@@ -108,17 +107,21 @@ class Display(Observer, logging.Handler):
                 self._said.add(text)
                 note(text)
 
-    def planned(self, tasks: list[Task], kept_rows: int) -> None:
-        self._total = len(tasks)
-        self._progress.update(self._bar, total=len(tasks))
-        if kept_rows:
-            self.note(f"Continuing {self._folder}. Rows kept: {kept_rows}. Problems left: {len(tasks)}.")
-
     def fetching(self, task: Task) -> None:
         self._progress.update(self._bar, description=printable(f"finding {task.source.ref.name}"))
 
-    def fetched(self) -> None:
-        self._progress.update(self._bar, description="starting the workers")
+    def missing(self, reason: str) -> None:
+        self._missing.append(reason)
+
+    def planned(self, tasks: list[Task], kept_rows: int) -> None:
+        self._total = len(tasks)
+        self._progress.update(self._bar, total=len(tasks), description="starting the workers")
+        if kept_rows and tasks:
+            self.note(f"Continuing {self._folder}. Rows kept: {kept_rows}. Problems left: {len(tasks)}.")
+        elif kept_rows and not self._missing:
+            self.note(f"{self._folder} is complete, so nothing is measured. Use --name for a new run.")
+        if self._missing and len(tasks) > _FEW_TASKS:  # else the outcome says it soon enough
+            self.note(f"Going on without {len(self._missing)} of the problems: {self._missing[0]}")
 
     def started(self, task: Task) -> None:
         self._progress.update(self._bar, description=printable(f"{task.experiment}: {task.source.ref.name}"))
@@ -131,40 +134,38 @@ class Display(Observer, logging.Handler):
                 note(f"[{self._done}/{self._total}] {task.experiment}: {task.source.ref.name}")
 
 
-def print_outcome(run: "StoredRun") -> bool:
+def print_outcome(run: StoredRun) -> bool:
     """Count the rows and list those without a proven answer. True unless one is a fault."""
-    unverified = run.rows[~run.rows["verified"]]
-    not_generated = run.generation[~run.generation["status"].isin(SUCCESSES)].assign(
-        method="generating", wrong=False
-    )
-    cases: dict[str, dict[str, dict[str, list[str]]]] = defaultdict(
-        lambda: defaultdict(lambda: defaultdict(list))
-    )
-    counts = Counter(
-        {"verified": len(run.rows) - len(unverified), "generated": len(run.generation) - len(not_generated)}
-    )
-    for frame in (unverified, not_generated):
-        for problem, method, status, reason, wrong in frame[
-            ["problem", "method", "status", "reason", "wrong"]
-        ].to_numpy():
-            kind = "WRONG" if wrong else "UNPROVEN" if status in VERDICTS else status
-            counts[kind] += 1
-            cases[kind][reason][problem].append(method)
-    say(
-        f"{counts.total()} measurements: {', '.join(f'{count} {kind}' for kind, count in counts.items() if count)}"
-    )
-    if disturbed := int(run.rows["disturbed"].sum()):
-        say(f"{disturbed} were disturbed: wall and CPU time differ, as on a busy machine.")
-    for kind in sorted(cases, key=lambda kind: kind in _FAULTS):
+    failures = _failures(run)
+    counts = {
+        "verified": run.rows["verified"].sum(),
+        "generated": (run.generation["status"] == "generated").sum(),
+        **failures["kind"].value_counts(sort=False).to_dict(),
+    }
+    tally = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+    say(f"{sum(counts.values())} measurements: {tally}")
+    if disturbed := run.rows["disturbed"].sum():
+        say(f"{disturbed} disturbed: wall time exceeds CPU time, as on a busy machine.")
+    kinds = sorted(failures["kind"].unique(), key=lambda kind: kind in _FAULTS)
+    for kind in kinds:
         show = note if kind in _FAULTS else say
-        for reason, by_problem in list(cases[kind].items())[:_LINES_PER_KIND]:
-            methods = list(dict.fromkeys(method for names in by_problem.values() for method in names))
-            show(f"{kind}: {_some(methods)} on {_some(list(by_problem))}: {reason}")
-        if len(cases[kind]) > _LINES_PER_KIND:
-            show(f"{kind}: and {len(cases[kind]) - _LINES_PER_KIND} more reasons, which the report lists")
-    return not any(kind in cases for kind in _FAULTS)
+        by_reason = failures[failures["kind"] == kind].groupby("reason", sort=False)
+        for reason, cases in islice(by_reason, _LINES_PER_KIND):
+            show(f"{kind}: {_some(cases['method'])} on {_some(cases['problem'])}: {reason}")
+        if by_reason.ngroups > _LINES_PER_KIND:
+            show(f"{kind}: and {by_reason.ngroups - _LINES_PER_KIND} more reasons, which the report lists")
+    return not any(kind in _FAULTS for kind in kinds)
 
 
-def _some(names: list[str]) -> str:
+def _failures(run: StoredRun) -> pd.DataFrame:
+    solves = run.rows[~run.rows["verified"]]
+    kinds = solves["status"].mask(solves["status"].isin(VERDICTS), "UNPROVEN").mask(solves["wrong"], "WRONG")
+    generation = run.generation[run.generation["status"] != "generated"]
+    frames = solves.assign(kind=kinds), generation.assign(kind=generation["status"], method="generating")
+    return pd.concat([frame[["kind", "problem", "method", "reason"]] for frame in frames])
+
+
+def _some(column: pd.Series) -> str:
+    names = column.unique()
     rest = len(names) - _NAMES_PER_LINE
     return ", ".join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")

@@ -11,6 +11,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import solver
 from study.problems import generated
 from study.run import messages, methods
@@ -25,6 +27,7 @@ from study.spec import Method, Settings
 
 GRACE = 2.0  # seconds past the time limit, and a tenth of it, for a method to stop by itself
 DRIFT_SECONDS = 2.0
+DRIFT_POINTS = 40
 PROOF_SECONDS = 60.0  # or the time limit, if that is longer
 _RENEWAL = 0.25  # seconds between messages to the parent, which would disturb a short solve
 
@@ -64,9 +67,14 @@ class Bench:
         else:
             facts = self._load(source).facts
         problem = self._load(source).problem
-        if source.file is None:
-            facts = facts | time_writing(problem, "mps", self._scratch, read_back=True)
-        return facts | time_writing(problem, "csc", self._scratch)
+        try:
+            if source.file is None:
+                facts = facts | time_writing(problem, "mps", self._scratch, read_back=True)
+            return facts | time_writing(problem, "csc", self._scratch)
+        except (OSError, ValueError) as error:  # the problem can still be solved
+            cause = getattr(error, "strerror", None) or error
+            self._parent.tell(messages.NOTE, f"Warning: writing is not timed where it fails: {cause}")
+            return facts
 
     def generate(self, source: Source) -> Row:
         self.prepare(None)
@@ -103,10 +111,8 @@ class Bench:
         self._allowed_at = -math.inf
         solve = self._start(method, problem, limit, memory_mb, measure_drift=True)
         solve.run()
-        pairs = solve.result().drift
-        return [
-            [int(pivots), float(f"{residual:.3g}")] for pivots, residual in pairs if math.isfinite(residual)
-        ]
+        pairs = [pair for pair in solve.result().drift if math.isfinite(pair[1])]
+        return [[int(pivots), float(f"{residual:.3g}")] for pivots, residual in _thinned(pairs)]
 
     def _load(self, source: Source) -> _Loaded:
         if not self._loaded or self._loaded.key != (str(source.ref), source.file):
@@ -124,3 +130,12 @@ class Bench:
             self._parent.tell(messages.ALLOW, 1.1 * time_limit + GRACE)
             self._allowed_at = time.monotonic()
         return solve
+
+
+def _thinned(drift: list[tuple[int, float]]) -> list[tuple[int, float]]:
+    """The worst residual, and others ever further apart, as drift is read on a logarithmic axis."""
+    if len(drift) <= DRIFT_POINTS:
+        return drift
+    worst = max(range(len(drift)), key=lambda k: drift[k][1])
+    spread = np.geomspace(1, len(drift), DRIFT_POINTS - 1).round().astype(int) - 1
+    return [drift[k] for k in sorted({worst, *spread})]

@@ -1,15 +1,17 @@
 """Running tasks on Dask distributed, with no shared file system.
 
-A task takes its problem's file along and brings all its rows back at once. If its worker is lost, Dask runs the
-whole task elsewhere, so the methods of one problem are never timed on different machines.
+A task takes its problem's file along and brings all its rows back at once. If its worker is lost, Dask runs
+the whole task elsewhere, so the methods of one problem are not timed on different machines.
 """
 
 import hashlib
 import pickle
 import tempfile
+import threading
 import uuid
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,10 @@ from study.run.provenance import code_digest
 from study.spec.privacy import anonymous
 
 CONNECT_SECONDS = 10
+IDLE_SECONDS = 1.0
+
+# On a Dask worker, by run, label and spell of waiting. Whichever thread pops a process owns it.
+_idle: dict[tuple[str, str, object], Worker] = {}
 
 
 def connect(address: str) -> Any:
@@ -45,25 +51,25 @@ def connect(address: str) -> Any:
 def run_on_cluster(tasks: list[Task], client: Any, store: Callable[[Row], None], observer: Observer) -> None:
     from distributed import KilledWorker, as_completed
 
-    if not client.nthreads():
+    if not (threads := client.nthreads()):
         observer.note("The scheduler has no workers yet; waiting for them.")
-    submitted = {}
+    elif max(threads.values()) > 1:
+        observer.note("Warning: a Dask worker with several threads measures several problems at once.")
+    run, submitted = uuid.uuid4().hex, {}
     for task in tasks:
         content = task.source.file.read_bytes() if task.source.file else None
         # As bytes, the task is not unpacked by the scheduler, which then needs only Dask.
-        parcel = pickle.dumps((_measure_remotely, (code_digest(), task, content)))
+        parcel = pickle.dumps((_measure_remotely, (run, code_digest(), task, content)))
         with warnings.catch_warnings(action="ignore"):  # Dask would rather we used a shared file system
-            key = f"simplex-study-{uuid.uuid4().hex}"
+            key = f"simplex-study-{run}-{len(submitted)}"
             submitted[client.submit(_opener(), parcel, key=key, priority=-len(submitted))] = task
     for future in as_completed(submitted, loop=client.loop):
         task = submitted.pop(future)
         try:
             rows, notes = future.result()
         except KilledWorker:
-            rows, notes = (
-                task.fail({"status": "crashed", "reason": "every worker that tried it was lost"}),
-                [],
-            )
+            lost = {"status": "crashed", "reason": "every worker that tried it was lost"}
+            rows, notes = task.fail(lost), []
         except Exception as error:
             raise StudyError(
                 f"the cluster failed: {str(error) or type(error).__name__}. "
@@ -85,25 +91,25 @@ def _opener() -> Callable[[bytes], Any]:
     return open_parcel
 
 
-def _measure_remotely(digest: str, task: Task, content: bytes | None) -> tuple[list[Row], list[str]]:
+def _measure_remotely(
+    run: str, digest: str, task: Task, content: bytes | None
+) -> tuple[list[Row], list[str]]:
     from distributed import get_worker
 
     if code_digest() != digest:
         raise StudyError("a worker has other simplex-study code than this machine; install the same on all")
-    host = get_worker()
+    host, notes = get_worker(), list[str]()
     state = host.state.tasks[host.get_current_task()]
-    label, notes = f"dask-{hashlib.sha256(host.id.encode()).hexdigest()[:6]}", list[str]()
-
-    def is_abandoned() -> bool:
-        return bool(state.state == "cancelled" or host.status.name in ("closing", "closed"))
-
     with (
         tempfile.TemporaryDirectory(prefix="simplex-study-", dir=host.local_directory) as folder,
-        Worker(label, host.state.nthreads, notes.append, is_abandoned) as worker,
+        _borrowed_worker(run, host) as worker,
     ):
+        worker.note = notes.append
+        worker.should_stop = lambda: state.state == "cancelled" or host.status.name in ("closing", "closed")
         if task.source.file and content is not None:
-            task.source = replace(task.source, file=Path(folder, task.source.file.name))
-            Path(folder, task.source.file.name).write_bytes(content)  # type: ignore[union-attr]
+            file = Path(folder, task.source.file.name)
+            file.write_bytes(content)
+            task.source = replace(task.source, file=file)
         with filelock.FileLock(Path(host.local_directory).parent / "simplex-study-compile.lock"):
             compile_ahead(worker, task.open_methods)  # one at a time, so that the others find the cache
         rows = list(measure_task(task, worker))
@@ -111,3 +117,23 @@ def _measure_remotely(digest: str, task: Task, content: bytes | None) -> tuple[l
         if "reason" in row:
             row["reason"] = anonymous(row["reason"].replace(f"{folder}/", ""))
     return rows, notes
+
+
+@contextmanager
+def _borrowed_worker(run: str, host: Any) -> Iterator[Worker]:
+    """A process takes seconds to start, so it waits a moment for the run's next task before it ends."""
+    label = f"dask-{hashlib.sha256(host.id.encode()).hexdigest()[:6]}"
+    waiting = [key for key in list(_idle) if key[:2] == (run, label)]
+    worker = next(filter(None, (_idle.pop(key, None) for key in waiting)), None)
+    worker = worker or Worker(label, host.state.nthreads)
+    try:
+        yield worker
+    finally:
+        key = (run, label, object())
+        _idle[key] = worker
+        threading.Timer(IDLE_SECONDS, _retire, [key]).start()
+
+
+def _retire(key: tuple[str, str, object]) -> None:
+    if worker := _idle.pop(key, None):
+        worker.close()

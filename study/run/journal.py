@@ -21,6 +21,15 @@ MEASUREMENTS = "measurements.jsonl"
 Row = dict[str, Any]
 RowKey = tuple[str, str, str | None, int]
 
+# Half of a line, and usually the same in every repeat. A later repeat then says so in place of them.
+_STEADY = (
+    *("rows", "cols", "nonzeros", "fingerprint", "family", "density", "optimal", "time_limit_s"),
+    *("expected_status", "expected_objective", "update", "pricing", "counters"),
+    *("presolve_passes", "presolved_rows", "presolved_cols", "presolved_nonzeros"),
+    *("rows_removed", "cols_removed"),
+)
+_AS_FIRST = "as_repeat_0"
+
 
 def row_key(row: Row) -> RowKey:
     """What identifies a row. A generate-and-write measurement has no method."""
@@ -47,13 +56,18 @@ def read_meta(path: Path) -> dict[str, Any]:
 
 def read_rows(folder: Path) -> dict[RowKey, Row]:
     """The rows of a run. A failure that was tried again is replaced by the later row."""
-    path, rows = folder / MEASUREMENTS, {}
+    path, rows, firsts = folder / MEASUREMENTS, {}, dict[tuple[Any, ...], Row]()
     try:
-        with path.open("rb") as lines, _collector_paused():
+        with path.open("rb") as lines, collector_paused():
             for number, line in enumerate(lines, 1):
                 try:
                     row = orjson.loads(line.removeprefix(b"\xef\xbb\xbf"))
-                    rows[row_key(row)] = row
+                    key = row_key(row)
+                    if row.pop(_AS_FIRST, False):
+                        row.update(firsts.get(key[:3], ()))
+                    elif row["repeat"] == 0:
+                        firsts[key[:3]] = _steady_part(row)
+                    rows[key] = row
                 except (ValueError, KeyError, TypeError):
                     if line.endswith(b"\n") and line.strip():  # otherwise torn by a kill or a full disk
                         raise StudyError(f"{path}, line {number} is damaged: delete that line") from None
@@ -64,8 +78,12 @@ def read_rows(folder: Path) -> dict[RowKey, Row]:
     return rows
 
 
+def _steady_part(row: Row) -> Row:
+    return {column: row[column] for column in _STEADY if column in row}
+
+
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Rows hold no cycles, and searching them for some would double the time to read."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -84,6 +102,7 @@ class Journal:
         self._lock = filelock.FileLock(folder / ".lock", timeout=0)
         self._appending = threading.Lock()
         self._cleanup = ExitStack()
+        self._firsts: dict[tuple[Any, ...], Row] = {}
 
     def __enter__(self) -> "Journal":
         with self._writing():
@@ -110,13 +129,21 @@ class Journal:
     def append(self, row: Row) -> None:
         """Hand a row to the operating system, so that it survives a kill."""
         line = orjson.dumps(
-            {column: value for column, value in row.items() if value is not None},
-            option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY,
+            self._shortened(row), option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
         )
         with self._appending, self._writing():
             self._mend_last_line()
             with (self.folder / MEASUREMENTS).open("ab") as file:
                 file.write(line)
+
+    def _shortened(self, row: Row) -> Row:
+        row = {column: value for column, value in row.items() if value is not None}
+        series, steady = row_key(row)[:3], _steady_part(row)
+        if row["repeat"] == 0:
+            self._firsts[series] = steady
+        elif steady and self._firsts.get(series) == steady:
+            return {column: row[column] for column in row if column not in steady} | {_AS_FIRST: True}
+        return row
 
     def _mend_last_line(self) -> None:
         with (self.folder / MEASUREMENTS).open("r+b") as file:

@@ -9,12 +9,13 @@ class Observer:
     def note(self, text: str) -> None:
         """A line for the user. The same line may come many times."""
 
-    def planned(self, tasks: list[Task], kept_rows: int) -> None:
-        """The tasks that remain, and how many rows are stored already."""
-
     def fetching(self, task: Task) -> None: ...
 
-    def fetched(self) -> None: ...
+    def missing(self, reason: str) -> None:
+        """The problem just sought cannot be had."""
+
+    def planned(self, tasks: list[Task], kept_rows: int) -> None:
+        """After fetching: the tasks to be measured, and how many rows an earlier start left."""
 
     def started(self, task: Task) -> None: ...
 

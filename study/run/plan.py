@@ -44,6 +44,10 @@ class Series:
         is_over_budget = self.settings.budget is not None and self.seconds >= self.settings.budget
         return self.repeats < self.settings.repeats and not self.has_failed and not is_over_budget
 
+    def is_too_large(self, rows: int | None) -> bool:
+        most = self.method.max_rows if self.method else None
+        return most is not None and rows is not None and rows > most
+
     def record(self, row: Row) -> None:
         self.repeats += 1
         self.seconds += row.get("total_s") or 0.0
@@ -118,7 +122,8 @@ def plan(study: Study, stored: Mapping[RowKey, Row]) -> list[Task]:
             for method in methods:
                 task.series.append(series := Series(method, experiment.settings))
                 while row := stored.get((ref.set, ref.name, series.name, series.repeats)):
-                    if row.get("status") in RETRIED:
+                    is_ruled_out = row.get("status") == "skipped" and series.is_too_large(row.get("rows"))
+                    if row.get("status") in RETRIED and not is_ruled_out:
                         break
                     series.record(row)
             tasks.append(task)

@@ -31,7 +31,8 @@ _ONE_THREAD = {
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
 }
 _WORKER = """
-import json, sys
+import gc, json, sys
+gc.disable()  # until the imports are done, which make many objects and no garbage
 sys.path[:] = json.loads(sys.argv[1])
 from study.run.worker import serve
 serve(sys.argv[2])
@@ -54,15 +55,19 @@ class Stopped(Exception):
 
 
 class Worker:
-    """Runs the methods of worker.Bench in a process, which starts when needed. A context manager."""
+    """Runs the methods of bench.Bench in a process, which starts when needed. A context manager."""
 
     def __init__(
-        self, label: str, sharing: int, note: Callable[[str], None], should_stop: Callable[[], bool]
+        self,
+        label: str,
+        sharing: int,  # how many workers share the machine's memory
+        note: Callable[[str], None] = lambda text: None,
+        should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.label = label
         self.default_memory_mb = 0.8 * psutil.virtual_memory().total / 2**20 / sharing
         self.has_compiled = False
-        self._note, self._should_stop = note, should_stop
+        self.note, self.should_stop = note, should_stop
         self._child: _Child | None = None
 
     def __enter__(self) -> "Worker":
@@ -74,7 +79,7 @@ class Worker:
     def close(self) -> None:
         if self._child:
             self._child.end()
-        self._child = None
+        self._child, self.has_compiled = None, False
 
     def call(self, name: str, *arguments: Any, memory_mb: float = math.inf) -> Any:
         """The result of a call, or a Failure if it raises, crashes or exceeds a limit."""
@@ -92,31 +97,37 @@ class Worker:
         raise Failure(**value)
 
     def _outcome(self, child: "_Child", memory_mb: float) -> tuple[str, Any]:
-        allowed, since, compiling_since, polls = None, time.monotonic(), None, 0
-        while not self._should_stop():
+        allowed, compiling_since, polls = None, None, 0
+        since = polled = time.monotonic()
+        while not self.should_stop():
             kind, value = child.receive()
             now = time.monotonic()
             if kind in (messages.REPLY, messages.FAILURE):
                 return kind, value
             if kind == messages.NOTE:
-                self._note(value)
+                self.note(value)
             elif kind == messages.ALLOW:
                 allowed, since = value, now
             elif kind == messages.COMPILING:
                 since += now - (compiling_since or now)
                 compiling_since, self.has_compiled = now if value else None, True
-            elif compiling_since is None or now - compiling_since > ALLOWANCE:
-                polls += 1
-                used = child.memory_mb(with_children=polls % _POLLS_PER_CENSUS == 0)
-                if used > memory_mb:
-                    reason = f"killed for exceeding the memory limit of {memory_mb:.0f} MB"
-                    raise Failure("memory_limit", reason, peak_memory_mb=used)
-                if allowed is None and now - since > ALLOWANCE:
-                    raise Failure("error", f"killed after {ALLOWANCE:.0f} s in a step outside the solve")
-                if allowed is not None and now - since > allowed:
-                    reason = "killed, because it did not stop at the time limit"
-                    raise Failure("time_limit", reason, total_s=now - since, peak_memory_mb=used)
+            is_compiling = compiling_since is not None and now - compiling_since < ALLOWANCE
+            if now - polled >= POLL and not is_compiling:  # by the clock, so that chatter cannot put it off
+                polls, polled = polls + 1, now
+                used_mb = child.memory_mb(with_children=polls % _POLLS_PER_CENSUS == 0)
+                _enforce(used_mb, memory_mb, now - since, allowed)
         raise Stopped
+
+
+def _enforce(used_mb: float, memory_mb: float, seconds: float, allowed: float | None) -> None:
+    if used_mb > memory_mb:
+        reason = f"killed for exceeding the memory limit of {memory_mb:.0f} MB"
+        raise Failure("memory_limit", reason, peak_memory_mb=round(used_mb, 1))
+    if allowed is None and seconds > ALLOWANCE:
+        raise Failure("error", f"killed after {ALLOWANCE:.0f} s in a step outside the solve")
+    if allowed is not None and seconds > allowed:
+        reason = "killed, because it did not stop at the time limit"
+        raise Failure("time_limit", reason, total_s=round(seconds, 3), peak_memory_mb=round(used_mb, 1))
 
 
 class _Child:

@@ -54,15 +54,14 @@ def run_study(
                 writer.append(row)
 
         tasks = [task for task in plan(study, stored) if task.is_open]
-        observer.planned(tasks, len(stored))
         if tasks:
             writer.write_meta(meta)
-        if tasks := [task for task in tasks if _fetch(task, sources, store, observer)]:
-            observer.fetched()
-            if client is None:
-                run_locally(tasks, jobs, store, observer)
-            else:
-                cluster.run_on_cluster(tasks, client, store, observer)
+        found = [task for task in tasks if _fetch(task, sources, store, observer)]
+        observer.planned(found, kept_rows=len(stored))
+        if found and client is None:
+            run_locally(found, jobs, store, observer)
+        elif found:
+            cluster.run_on_cluster(found, client, store, observer)
         writer.write_meta(meta | {"finished": True})
 
 
@@ -93,7 +92,7 @@ def _fetch(task: Task, sources: Sources, store: Callable[[Row], None], observer:
     except MissingProblem as error:
         for row in task.fail({"status": "missing", "reason": str(error)}):
             store(row)
-        observer.finished(task)
+        observer.missing(str(error))
         return False
     task.source = Source(ref, file and file.resolve(), sources.limits if ref.path else None)
     return True

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from study.errors import StudyError
-from study.run.journal import META, Row, read_meta, read_rows
+from study.run.journal import META, Row, collector_paused, read_meta, read_rows
 
 
 def _columns(kind: str, names: str) -> dict[str, str]:
@@ -68,10 +68,11 @@ def load_run(path: str | os.PathLike[str]) -> StoredRun:
     if folder.name == META:
         folder = folder.parent
     meta = read_meta(folder / META)
-    rows = read_rows(folder).values()
     try:
-        solves = as_frame([row for row in rows if "method" in row], ROW_COLUMNS)
-        generation = as_frame([row for row in rows if "method" not in row], GENERATION_COLUMNS)
+        with collector_paused():
+            rows = read_rows(folder).values()
+            solves = as_frame([row for row in rows if "method" in row], ROW_COLUMNS)
+            generation = as_frame([row for row in rows if "method" not in row], GENERATION_COLUMNS)
     except (TypeError, ValueError) as error:
         raise StudyError(f"the measurements in {folder} are damaged: {error}") from None
     return StoredRun(folder.resolve().name, meta, solves, generation)

@@ -1,5 +1,6 @@
 """Timing one method on one problem."""
 
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,6 +12,9 @@ from study.run.journal import Row
 from study.run.methods import Solve
 from study.run.plan import VERDICTS
 from study.spec import Settings
+
+if sys.platform != "win32":
+    import resource
 
 LONG_SOLVE = 0.25  # seconds. A warm-up would not change such a time, only double the wait
 MAX_SAMPLES = 1000
@@ -27,7 +31,7 @@ class Timing:
     def columns(self) -> Row:
         """The median sample, whole, so that its phases add up; and all the samples."""
         median = sorted(self.samples, key=lambda sample: sample["total_s"])[(len(self.samples) - 1) // 2]
-        gap = abs(median["wall_s"] - median["cpu_s"])
+        gap = median["wall_s"] - median["cpu_s"]  # negative with several threads, which is no disturbance
         raw = {name: [sample[name] for sample in self.samples] for name in _KEPT_PER_SAMPLE if name in median}
         return {**median, "disturbed": gap > max(0.1 * median["wall_s"], _cpu_clock_noise()), "samples": raw}
 
@@ -62,12 +66,20 @@ def time_solves(
 
 
 def _time_one(solve: Solve) -> tuple[solver.Result, Times]:
-    cpu, wall = time.process_time(), time.perf_counter()
+    cpu, wall = _cpu_time(), time.perf_counter()
     solve.run()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    wall, cpu = time.perf_counter() - wall, _cpu_time() - cpu
     result = solve.result()
     times = {"total": wall, **result.timings, "wall": wall, "cpu": cpu}
     return result, as_columns(times)
+
+
+def _cpu_time() -> float:
+    """With that of finished child processes, since a user's solver may run a program."""
+    if sys.platform == "win32":
+        return time.process_time()
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def as_columns(times: Times, prefix: str = "") -> Times:

@@ -1,6 +1,7 @@
 """Inside a worker process: serving the parent's calls."""
 
 import faulthandler
+import gc
 import logging
 import os
 import pickle
@@ -60,6 +61,8 @@ def serve(scratch: str) -> None:
     from study.run.bench import Bench
 
     bench = Bench(parent, Path(scratch))
+    gc.freeze()
+    gc.enable()
     while parent.requests.peek(1):
         name, arguments = pickle.load(parent.requests)
         try:

@@ -42,7 +42,7 @@ class Overrides:
     time_limit: float | None = None
 
 
-def load_study(source: str, overrides: Overrides = Overrides()) -> Study:  # noqa: B008, frozen
+def load_study(source: str, overrides: Overrides = Overrides()) -> Study:
     file = _find(source)
     if file.suffix.lower() == ".json":
         name, table = f"{file.resolve().parent.name}-again", read_meta(file)["spec"]

@@ -95,7 +95,7 @@ class Solve:
             result.x = np.array(clp.Clp_getColSolution(model)[:cols])
             result.row_duals = np.array(clp.Clp_getRowPrice(model)[:rows])
         elif result.status == Status.unbounded:
-            # Clp claims only that the dual is infeasible, so it must not be called wrong if the primal is too.
+            # Clp claims only that the dual is infeasible, which is not wrong if the primal is too.
             without_costs = self._load(np.zeros(cols))
             clp.Clp_initialDualSolve(without_costs)
             if _STATUSES.get(clp.Clp_status(without_costs)) == Status.infeasible:

@@ -83,8 +83,15 @@ def _load(model: Any, problem: Problem) -> None:
     for j, cost in enumerate([problem.offset, *problem.c.tolist()]):
         glpk.glp_set_obj_coef(model, j, cost)
     entries = problem.A.tocoo()
-    rows, cols = (glpk.as_intArray((index + 1).tolist()) for index in (entries.row, entries.col))
-    glpk.glp_load_matrix(model, entries.nnz, rows, cols, glpk.as_doubleArray(entries.data.tolist()))
+    rows, cols = (_from_one(glpk.intArray, index + 1) for index in (entries.row, entries.col))
+    glpk.glp_load_matrix(model, entries.nnz, rows, cols, _from_one(glpk.doubleArray, entries.data))
+
+
+def _from_one(kind: Any, values: np.ndarray) -> Any:
+    array = kind(len(values) + 1)
+    for k, value in enumerate(values.tolist(), 1):
+        array[k] = value
+    return array
 
 
 def _bound_type(lower: float, upper: float) -> int:

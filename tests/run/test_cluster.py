@@ -1,0 +1,92 @@
+"""A real scheduler and two workers, on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
+
+import psutil
+import pytest
+
+import study
+from study.run import cluster
+from tests.run.helpers import ENVIRONMENT, PLUGINS, has_ended, run, start, wait_until, write_model
+
+pytest.importorskip("distributed", reason="needs the extra simplex-study[cluster]")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, and the workers."""
+    with ExitStack() as cleanup:
+
+        def launch(program, *arguments):
+            folder = tmp_path / f"host{len(list(tmp_path.glob('host*')))}"
+            folder.mkdir()
+            command = [sys.executable, "-m", "dask", program, "--host=127.0.0.1", "--no-dashboard"]
+            process = subprocess.Popen(
+                [*command, "--dashboard-address=127.0.0.1:0", f"--scheduler-file={contact}", *arguments],
+                cwd=folder,
+                env=ENVIRONMENT | {"HOLD_FOLDER": str(tmp_path), "DASK_TEMPORARY_DIRECTORY": str(folder)},
+            )
+            cleanup.enter_context(process)
+            cleanup.callback(process.kill)
+            return process
+
+        def address():
+            with suppress(OSError, ValueError):
+                return json.loads(contact.read_text())["address"]
+
+        contact = tmp_path / "scheduler.json"
+        launch("scheduler", "--port=0")
+        workers = [launch("worker", "--nthreads=1", "--no-nanny") for _ in range(2)]
+        wait_until(address)
+        yield address(), workers
+
+
+def test_losing_a_worker_changes_no_answer(tmp_path, dask):
+    address, workers = dask
+    desk = tmp_path / "desk"
+    desk.mkdir()
+    write_model(desk / "model.lp")
+    (desk / "plugins.py").write_bytes(PLUGINS.read_bytes())
+    (desk / "s.toml").write_text("""
+        problems = [{ family = "random", size = [10, 11, 12, 13], density = 0.5 }, "model.lp",
+                    "staircase_2x3_feasible=no"]
+        methods = ["eta", "rank-one", { solver = "plugins.py:wait_if_asked" }]
+        repeats = 2
+    """)
+    assert run(desk, "s.toml", "--name", "local").code == 0
+
+    (tmp_path / "hold").write_text("12")
+    process = start(desk, "s.toml", "--name", "cluster", "--scheduler", address)
+    wait_until(lambda: (tmp_path / "held").exists() or process.poll() is not None)
+    for file in ("model.lp", "plugins.py"):  # the workers must not need this machine's files
+        (desk / file).unlink()
+    stuck = psutil.Process(int((tmp_path / "held").read_text()))
+    (lost,) = [worker for worker in workers if worker.pid == stuck.ppid()]
+    lost.kill()
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 0
+
+    local, remote = (
+        study.load(desk / "results" / name).sort_values(["problem", "method", "repeat"], ignore_index=True)
+        for name in ("local", "cluster")
+    )
+    columns = ["problem", "method", "repeat", "status", "verified", "iterations"]
+    assert len(remote) == 6 * 3 * 2
+    assert remote[columns].equals(local[columns])
+    assert (remote.groupby("problem").worker.nunique() == 1).all()
+    assert remote.worker.str.startswith("dask-").all() and remote.hardware.equals(local.hardware)
+    (survivor,) = [psutil.Process(worker.pid) for worker in workers if worker is not lost]
+    wait_until(lambda: has_ended(stuck) and not survivor.children(), 30)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours:  # bound but not listening
+        ours.bind(("127.0.0.1", 0))
+        outcome = run(tmp_path, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+    assert outcome.code == 2 and "cannot reach a Dask scheduler" in outcome.text
+    assert not (tmp_path / "results").exists()

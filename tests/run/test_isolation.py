@@ -1,0 +1,92 @@
+"""One study in which everything goes wrong, with real processes."""
+
+import getpass
+import platform
+import re
+from pathlib import Path
+
+import psutil
+import pytest
+
+import study
+from tests.run.helpers import plugin, run, write_model
+
+BAD = ["hang", "segfault", "hog", "fail", "forget_to_return", "lie"]
+
+
+@pytest.fixture(scope="module")
+def ordeal(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ordeal")
+    write_model(folder / "good.lp")
+    (folder / "broken.mps").write_text("NAME\nROWS\n N cost\n Q what\n")
+    (folder / "ordeal.toml").write_text(f"""
+        problems = ["good.lp", "gone.mps", "broken.mps", "staircase_2x2"]
+        repeats = 2
+        time_limit = 2
+        memory_limit_mb = 600
+
+        [[experiment]]
+        problems = ["good.lp"]
+        methods = [{", ".join(map(plugin, BAD))}]
+
+        [[experiment]]
+        methods = ["auto", {plugin("count_threads")}, {{ base = "eta", max_rows = 2 }}]
+    """)
+    before = set(psutil.Process().children(recursive=True))
+    outcome = run(folder, "ordeal.toml")
+    outcome.left = set(psutil.Process().children(recursive=True)) - before
+    outcome.folder = folder / "results/ordeal"
+    outcome.rows = study.load(outcome.folder)
+    return outcome
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "status", "reason"),
+    [
+        ("good", "hang", "time_limit", "did not stop at the time limit"),
+        ("good", "segfault", "crashed", "Segmentation fault"),
+        ("good", "hog", "memory_limit", "600 MB"),
+        ("good", "fail", "error", "RuntimeError: no licence"),
+        ("good", "forget_to_return", "error", "must return a solver.Result"),
+        ("gone", "auto", "missing", "gone.mps"),
+        ("broken", "auto", "unreadable", "line 4"),
+        ("staircase_2x2", "eta", "skipped", "at most 2 rows"),
+    ],
+)
+def test_each_failure_is_one_row_with_its_reason(ordeal, problem, method, status, reason):
+    (row,) = ordeal.rows.query("problem == @problem and method == @method").itertuples()
+    assert (row.status, row.verified) == (status, False)
+    assert reason in row.reason
+    assert row.reason in ordeal.text
+
+
+def test_the_study_finishes_and_a_hog_is_not_charged_to_others(ordeal):
+    rows = ordeal.rows.query("method == 'auto' and verified")
+    assert list(rows.problem) == ["good", "good", "staircase_2x2", "staircase_2x2"]
+    assert rows.objective.iloc[0] == pytest.approx(12)
+    assert rows.peak_memory_mb.between(50, 600).all()
+    assert ordeal.rows.query("method == 'hog'").peak_memory_mb.item() > 600
+
+
+def test_a_wrong_answer_is_loud(ordeal):
+    rows = ordeal.rows.query("method == 'lie'")
+    assert rows.wrong.all() and not rows.verified.any()
+    assert "WRONG: lie on good" in ordeal.text
+    assert ordeal.code == 1
+
+
+def test_blas_has_one_thread(ordeal):
+    rows = ordeal.rows.query("method == 'count_threads' and verified")
+    assert list(rows.counters) == [{"threads": 1}] * 4
+
+
+def test_no_process_is_left(ordeal):
+    assert not ordeal.left
+
+
+def test_nothing_stored_names_the_user_or_the_host(ordeal):
+    stored = "".join((ordeal.folder / name).read_text() for name in ("run.json", "measurements.jsonl"))
+    assert "licence.txt" in stored
+    assert f"{Path.home()}/" not in stored
+    for name in (getpass.getuser(), platform.node()):
+        assert not re.search(rf"[/-]{re.escape(name)}/|\"{re.escape(name)}\"", stored)

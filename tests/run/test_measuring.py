@@ -1,0 +1,133 @@
+"""Order, timing and judging, without processes."""
+
+import time
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import solver
+from study.problems import ProblemRef
+from study.run import timing
+from study.run.journal import row_key
+from study.run.judge import judge
+from study.run.plan import plan
+from study.spec import Settings, load_study
+
+
+def schedule(tmp_path, settings="", outcome=lambda method: {"status": "optimal", "total_s": 1.0}, stored=()):
+    (tmp_path / "s.toml").write_text(f'problems = ["afiro"]\nmethods = ["eta", "pfi", "auto"]\n{settings}')
+    (task,) = plan(load_study(str(tmp_path / "s.toml")), {row_key(row): row for row in stored})
+    rows = []
+    while next_round := task.next_round():
+        rows += [task.row(series, outcome(series.name)) for series in next_round]
+    return rows
+
+
+def order(rows):
+    return tuple(row["method"] for row in rows)
+
+
+def test_every_method_takes_every_place_in_turn(tmp_path):
+    rows = schedule(tmp_path, "repeats = 3")
+    assert [row["repeat"] for row in rows] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    assert all(set(order(rows)[place::3]) == {"eta", "pfi", "auto"} for place in range(3))
+
+
+def test_the_seed_decides_the_order(tmp_path):
+    assert schedule(tmp_path, "seed = 5") == schedule(tmp_path, "seed = 5")
+    assert len({order(schedule(tmp_path, f"seed = {seed}")) for seed in range(10)}) > 2
+
+
+@pytest.mark.parametrize("done", range(10))
+def test_a_continued_task_keeps_its_order(tmp_path, done):
+    rows = schedule(tmp_path)
+    assert schedule(tmp_path, stored=rows[:done]) == rows[done:]
+
+
+def test_a_time_out_and_a_spent_budget_end_the_repeats(tmp_path):
+    outcomes = {"eta": ("time_limit", 0.1), "pfi": ("optimal", 1.5), "auto": ("optimal", 0.1)}
+    rows = schedule(
+        tmp_path,
+        "repeats = 4\nbudget = 2",
+        lambda name: dict(zip(("status", "total_s"), outcomes[name], strict=True)),
+    )
+    assert Counter(order(rows)) == {"eta": 1, "pfi": 2, "auto": 4}
+
+
+@pytest.mark.parametrize(
+    ("status", "is_retried"), [("crashed", True), ("missing", True), ("time_limit", False)]
+)
+def test_a_crash_is_not_kept_as_a_result(tmp_path, status, is_retried):
+    stored = schedule(tmp_path, outcome=lambda method: {"status": status})
+    assert bool(schedule(tmp_path, stored=stored)) == is_retried
+
+
+@pytest.fixture
+def timed(monkeypatch):
+    """Time solves that take the given wall and CPU seconds, on clocks that only they advance."""
+    clock = {"wall": 0.0, "cpu": 0.0}
+    monkeypatch.setattr(time, "perf_counter", lambda: clock["wall"])
+    monkeypatch.setattr(timing, "_cpu_time", lambda: clock["cpu"])
+
+    def timed(seconds, is_warm=True, cpu_share=1.0, **settings):
+        remaining = list(seconds)
+
+        class Solve:
+            def __init__(self):
+                clock["wall"] += 100  # loading the model is not timed
+
+            def run(self):
+                clock["cpu"] += cpu_share * remaining[0]
+                clock["wall"] += remaining.pop(0)
+
+            def result(self):
+                return solver.Result(solver.Status.optimal)
+
+        return timing.time_solves(Solve, Settings(**settings), is_warm, lambda: 0)
+
+    return timed
+
+
+def test_a_short_solve_is_warmed_up_and_repeated_and_every_sample_kept(timed):
+    columns = timed([0.05, 0.005, 0.002, 0.004, 9], is_warm=False, min_time=0.01).columns()
+    assert columns["samples"]["total_s"] == [0.005, 0.002, 0.004]
+    assert (columns["total_s"], columns["disturbed"]) == (0.004, False)
+
+
+def test_a_long_solve_needs_no_warm_up(timed):
+    assert timed([2, 9], is_warm=False).columns()["samples"]["total_s"] == [2]
+
+
+@pytest.mark.parametrize(("cpu_share", "disturbed"), [(0.5, True), (0.95, False), (2, False)])
+def test_waiting_for_the_processor_is_flagged(timed, cpu_share, disturbed):
+    assert timed([1], cpu_share=cpu_share).columns()["disturbed"] == disturbed
+
+
+def test_a_late_answer_is_a_time_out(timed):
+    assert [answer.status for answer in timed([1.5], time_limit=1).answers.values()] == ["time_limit"]
+
+
+PROBLEM = solver.Problem([1.0], [[1.0]], row_lower=[2.0])
+RIGHT = solver.Result(solver.Status.optimal, 2.0, np.array([2.0]), np.array([1.0]))
+FEASIBLE = solver.Result(solver.Status.optimal, 3.0, np.array([3.0]), np.array([1.0]))
+CLAIM = solver.Result(solver.Status.infeasible)
+NOTHING = solver.Result(solver.Status.time_limit)
+
+
+@pytest.mark.parametrize(
+    ("answers", "known", "reference", "verified", "wrong"),
+    [
+        ([RIGHT], {"objective": 2.0}, None, True, False),
+        ([RIGHT], {"objective": 2.1}, None, False, True),
+        ([RIGHT], {"status": "infeasible"}, None, False, True),
+        ([FEASIBLE], {}, None, False, True),
+        ([RIGHT, FEASIBLE, RIGHT], {}, None, False, True),
+        ([CLAIM], {}, RIGHT, False, True),
+        ([CLAIM], {}, NOTHING, False, False),
+        ([NOTHING], {"objective": 2.0}, None, False, False),
+    ],
+)
+def test_judging(answers, known, reference, verified, wrong):
+    row = judge(PROBLEM, ProblemRef("file", "p", **known), answers, lambda: reference)
+    assert (row["verified"], row["wrong"], "reason" in row) == (verified, wrong, not verified)

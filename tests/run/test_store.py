@@ -1,0 +1,86 @@
+import json
+import shutil
+
+import pytest
+
+import study
+from study.errors import StudyError
+from study.run.journal import Journal, read_rows
+from study.run.store import ROW_COLUMNS, load_run
+from study.spec import load_study
+from tests.run.helpers import FIXTURES, ROOT, whole_lines
+
+STORED = FIXTURES / "run-format-1"
+ROW = {"set": "file", "problem": "new", "method": "eta", "repeat": 0, "status": "optimal"}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "run")
+
+
+def test_format_1_keeps_its_meaning():
+    run = load_run(STORED)
+    afiro = run.rows.query("problem == 'afiro'")
+    assert sorted(zip(afiro.method, afiro.repeat, strict=True)) == [
+        ("eta", 0),
+        ("eta", 1),
+        ("highs", 0),
+        ("highs", 1),
+    ]
+    assert list(afiro.objective) == pytest.approx([-464.75314286] * 4)
+    assert list(afiro.rows) == [27] * 4 and afiro.verified.all()
+    assert [counters["slacks_added"] for counters in afiro.query("method == 'eta'").counters] == [19, 19]
+    assert list(run.rows.query("problem == 'gone'").status) == ["missing"] * 2
+    assert list(run.generation.status) == ["generated"] * 2
+    assert list(load_study(str(STORED)).methods) == ["eta", "highs"]
+
+
+def test_every_column_is_documented():
+    page = (ROOT / "docs/stored-runs.md").read_text()
+    families = ("read_", "write_", "presolved_")  # the page writes these with braces
+    assert [name for name in ROW_COLUMNS if f"`{name}`" not in page and not name.startswith(families)] == []
+
+
+@pytest.mark.parametrize("cut", [1, 2, 200])
+def test_a_torn_last_line_is_survived(folder, cut):
+    file, lines = folder / "measurements.jsonl", whole_lines(folder)
+    file.write_bytes(file.read_bytes()[:-cut])
+    intact = lines if cut == 1 else lines[:-1]
+    assert len(read_rows(folder)) == len(intact)
+    with Journal(folder) as journal:
+        journal.append(ROW)
+    assert whole_lines(folder)[:-1] == intact and json.loads(whole_lines(folder)[-1]) == ROW
+
+
+def test_damage_elsewhere_is_named(folder):
+    (folder / "measurements.jsonl").write_bytes(b"{oops\n" + (folder / "measurements.jsonl").read_bytes())
+    with pytest.raises(StudyError, match="line 1 is damaged"):
+        study.load(folder)
+
+
+def test_a_newer_format_and_a_wrong_folder_are_refused(folder):
+    (folder / "run.json").write_text('{"format": 2}')
+    with pytest.raises(StudyError, match="upgrade"):
+        study.load(folder)
+    with pytest.raises(StudyError, match="not a stored run"):
+        study.load(folder.parent)
+
+
+def test_shortened_repeats_read_back_whole(folder):
+    rows = [
+        ROW | {"rows": 3, "counters": {"flips": 1}},
+        ROW | {"repeat": 1, "rows": 3, "counters": {"flips": 1}},
+        ROW | {"repeat": 2, "rows": 3, "counters": {"flips": 2}},
+        ROW | {"repeat": 3, "rows": 3, "status": "crashed"},
+    ]
+    with Journal(folder) as journal:
+        for row in rows:
+            journal.append(row)
+    assert [b"rows" in line for line in whole_lines(folder)[-4:]] == [True, False, True, True]
+    assert list(read_rows(folder).values())[-4:] == rows
+
+
+def test_a_run_without_rows_has_every_column(folder):
+    (folder / "measurements.jsonl").write_bytes(b"")
+    assert study.load(folder).dtypes.equals(study.load(STORED).dtypes)

@@ -1,8 +1,9 @@
-"""The tables of the thesis's Chapter 4 and §3.3, from our measurements. Its own figures are the thesis_* columns."""
+"""The thesis's Chapter 4 and §3.3, from our measurements. Its own figures are the thesis_* columns."""
 
 import pandas as pd
 
 from study.analysis import thesis
+from study.analysis.memo import remembered
 from study.analysis.solves import PROBLEM, NoData, random_problems, require, solves, typical_seconds
 from study.analysis.speedup import main_measure, main_methods, speedups
 
@@ -45,8 +46,9 @@ def _by_problem(repeats: pd.DataFrame) -> pd.DataFrame:
     return described.join(seconds, on=PROBLEM).reset_index(drop=True)
 
 
+@remembered
 def presolve(rows: pd.DataFrame) -> pd.DataFrame:
-    """The reductions of one method: one with the thesis's rules if there is any, and with the most problems."""
+    """The reductions of one method: preferably with the thesis's rules, and with the most problems."""
     table = solves(rows)
     table = require(table[table["presolve_passes"].fillna(0) > 0], "no solve used presolve")
     by_method = [own.reset_index(drop=True) for _, own in table.groupby("method", sort=False)]
@@ -139,6 +141,7 @@ def _main_solves(rows: pd.DataFrame, table: pd.DataFrame, otherwise: str) -> pd.
     return wide[sorted(wide.columns, key=lambda name: name == "speedup")].reset_index()
 
 
+@remembered
 def speedup(rows: pd.DataFrame) -> pd.DataFrame:
     """The main methods' speed-ups, with those of the update alone as update_*."""
     methods = main_methods(rows)
@@ -154,6 +157,7 @@ def speedup(rows: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=["family", "optimal", "log_error"])
 
 
+@remembered
 def inversion_share(rows: pd.DataFrame) -> pd.DataFrame:
     """On the problems that `inverse` solved, as in §3.3; without that method, on those that `eta` solved."""
     table = solves(rows).query("verified and simplex_s > 0 and update_s > 0")

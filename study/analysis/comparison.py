@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from study.analysis.memo import remembering
 from study.analysis.solves import SOLVE, logarithms, solves, undisturbed
 from study.analysis.speedup import seconds_column, shared_measures, side_by_side, summarise, with_ratios
 
@@ -26,6 +27,7 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, measure: str = "total") -
     return with_ratios(pairs, pd.DataFrame({**logs, "repeats": np.minimum(a["size"], b["size"])}))
 
 
+@remembering()
 def compare_summary(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """One row for each method and each measure that it times, with the columns of `speedup_summary`."""
     both = pd.concat([before, after], ignore_index=True)
@@ -34,7 +36,7 @@ def compare_summary(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
         {"method": method, "measure": measure, **summarise(pairs[pairs["method"] == method])}
         for method, rows in both.groupby("method", sort=False)
         for measure, pairs in by_measure.items()
-        if measure == "total" or (measure in shared_measures(rows) and rows["verified"].any())
+        if measure == "total" or (measure in shared_measures(rows, [str(method)]) and rows["verified"].any())
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from study.analysis import thesis
+from study.analysis.memo import remembering
 from study.analysis.methods import method_summary
 from study.analysis.peers import against_peers
 from study.analysis.solves import PROBLEM, NoData, in_study_order, solves
@@ -16,6 +17,7 @@ from study.analysis.wording import counted, decimals, percent, plain, ratio, wit
 from study.run.store import StoredRun
 
 
+@remembering()
 def headline(run: StoredRun) -> list[str]:
     """The main findings and whatever limits them, as lines of plain text."""
     rows = in_study_order(run).rows
@@ -44,13 +46,11 @@ def peer_findings(rows: pd.DataFrame) -> list[str]:
         )
         if each["both_verified"] < each["problems"]:
             line += (
-                f" Failures count at the time limit: {each['method']} has {each['verified']} verified answers, "
-                f"and {each['peer']} {each['peer_verified']}."
+                f" Failures count at the time limit: {each['method']} has {each['verified']} verified "
+                f"answers, and {each['peer']} {each['peer_verified']}."
             )
         if 0 < each["both_verified"] < each["problems"]:
-            line += (
-                f" On the {each['both_verified']} that both solve, the ratio is {ratio(each['both_ratio'])}."
-            )
+            line += f" On the {each['both_verified']} that both solve, it is {ratio(each['both_ratio'])}."
         lines.append(line)
     return lines
 
@@ -87,7 +87,7 @@ def speedup_findings(summary: pd.DataFrame, baseline: str, candidate: str) -> li
     main, *others = summary.to_dict("records")
     if not main["problems"]:
         return [
-            f"There is no speed-up: no problem has verified, timed answers from both {baseline} and {candidate}."
+            f"There is no speed-up: no problem has verified, timed answers from {baseline} and {candidate}."
         ]
     lines = [_answer(main, baseline, candidate), _basis(main, baseline, candidate)]
     for part in others:
@@ -156,13 +156,13 @@ def _memory_order(eta: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
     if not gap.low > 1:
         cause = "Rank one's update shows no gain to explain."
     elif not order.low > 1:
-        cause = "Memory order is not shown to explain rank one's gain."
+        cause = "Memory order is not shown to explain the gain in rank one's update."
     elif rest.high < 1:
-        cause = "Rank one's gain comes from memory order, not from arithmetic."
+        cause = "The gain in rank one's update comes from memory order, not from arithmetic."
     elif rest.low > 1:
-        cause = "Memory order explains a part of rank one's gain."
+        cause = "Memory order explains a part of the gain in rank one's update."
     else:
-        cause = "Memory order may explain all of rank one's gain."
+        cause = "Memory order may explain all of the gain in rank one's update."
     return [
         cause,
         f"On {len(both)} problems, eta's update takes {with_interval(gap)} times as long as rank-one's. With "
@@ -175,7 +175,7 @@ def _arithmetic(eta: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
     if product is None:
         return []
     line = (
-        "Eta as a full matrix product (eta-product), which is the O(m³) update that the thesis describes, takes "
+        "Eta as a full matrix product (eta-product), the O(m³) update that the thesis describes, takes "
         f"{with_interval(geometric_mean(product['speedup']))} times as long as rank-one's update."
     )
     cubic, own = growth(product, "per_iteration"), growth(eta, "per_iteration")
@@ -183,7 +183,7 @@ def _arithmetic(eta: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
         return [line]
     return [
         line,
-        f"That ratio grows as m to the power {with_interval(cubic, decimals)}; "
+        f"That ratio goes as m to the power {with_interval(cubic, decimals)}; "
         f"for eta as the thesis programs it, the power is {with_interval(own, decimals)}.",
     ]
 

@@ -1,4 +1,4 @@
-"""All the methods of a run together: who solves what how fast, where the time goes, and what a pivot costs."""
+"""All the methods of a run: who solves what how fast, where the time goes, and what a pivot costs."""
 
 import math
 

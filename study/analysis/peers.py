@@ -12,7 +12,7 @@ LONG_SOLVE_S = 0.1
 
 
 def against_peers(rows: pd.DataFrame) -> pd.DataFrame:
-    """One row for each peer, on the problems that both attempted. A `ratio` below 1 means that ours is faster.
+    """One row for each peer, on the problems that both attempted. Below 1, the `ratio` favours ours.
 
     Ours is `auto`, or without it the fastest of our methods that attempted the most problems. A user's
     whole solver counts as a peer.
@@ -51,6 +51,6 @@ def _against(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
         "verdict": direction(1 / ratio.high, 1 / ratio.low),
         "both_verified": int(both.sum()),
         "both_ratio": shifted_mean_ratio(ours["seconds"][both], theirs["seconds"][both]).value,
-        "worst_problem": long.index[long.argmax()][1] if len(long) else "",
+        "worst_problem": long.index.get_level_values("problem")[int(long.argmax())] if len(long) else "",
         "worst_ratio": long.max(),
     }

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from study.analysis.memo import remembered
 from study.errors import StudyError
 from study.run.store import StoredRun
 
@@ -42,6 +43,7 @@ def typical_seconds(repeats: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return means.fillna(seconds.groupby(keys, sort=False).max())
 
 
+@remembered
 def solves(rows: pd.DataFrame) -> pd.DataFrame:
     """A solve is verified when all its repeats are; otherwise it is described by its worst repeat.
 
@@ -52,8 +54,8 @@ def solves(rows: pd.DataFrame) -> pd.DataFrame:
     table = worst_first.drop_duplicates(SOLVE).set_index(SOLVE).reindex(repeats.index)
     seconds = typical_seconds(undisturbed(rows, SOLVE), SOLVE)
     unproven = table["status"].isin(_VERDICTS) & ~table["verified"]
+    table = pd.concat([table.drop(columns=seconds.columns), seconds.reindex(table.index)], axis=1)
     return table.assign(
-        **{name: seconds[name].reindex(table.index) for name in seconds.columns},
         repeats=repeats,
         outcome=table["status"].mask(unproven, "unproven").mask(table["wrong"], "wrong"),
         m=table["presolved_rows"].fillna(table["rows"]),
@@ -61,7 +63,7 @@ def solves(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def failures(run: StoredRun) -> pd.DataFrame:
-    """Whatever has no verified answer, wrong ones first and skips last. Methods that failed alike share a row."""
+    """What has no verified answer, wrong ones first and skips last. Methods that fail alike share a row."""
     columns = [*SOLVE, "outcome", "reason"]
     generation = run.generation.assign(method="(generating)", outcome=run.generation["status"])
     not_generated = generation.query("status != 'generated'").drop_duplicates(PROBLEM)

@@ -1,9 +1,10 @@
-"""Speed-ups between two methods of one run: time(baseline) / time(candidate), paired by problem and repeat."""
+"""Speed-ups within one run: time(baseline) / time(candidate), paired by problem and repeat."""
 
 import numpy as np
 import pandas as pd
 
 from study.analysis import thesis
+from study.analysis.memo import remembered, remembering
 from study.analysis.solves import PROBLEM, logarithms, solves, undisturbed
 from study.analysis.statistics import direction, geometric_mean, noise_of_mean, student_margin
 from study.errors import StudyError
@@ -20,8 +21,12 @@ def speedups(
     `measure` is "simplex", "update" or "total". The default is the first of these that both methods time.
     """
     _check_methods(rows, baseline, candidate)
-    rows = rows[rows["method"].isin([baseline, candidate])]
-    seconds = seconds_column(measure or shared_measures(rows)[0])
+    measure = measure or shared_measures(rows, [baseline, candidate])[0]
+    return _speedups(rows, baseline, candidate, seconds_column(measure))
+
+
+@remembered
+def _speedups(rows: pd.DataFrame, baseline: str, candidate: str, seconds: str) -> pd.DataFrame:
     table = solves(rows)
     first, second = (table[table["method"] == name].set_index(PROBLEM) for name in (baseline, candidate))
     pairs = side_by_side(first, second, (baseline, candidate))
@@ -31,10 +36,11 @@ def speedups(
     return with_ratios(pairs, _paired_logarithms(rows, baseline, candidate, seconds))
 
 
+@remembering()
 def speedup_summary(rows: pd.DataFrame, baseline: str = "eta", candidate: str = "rank-one") -> pd.DataFrame:
     """One row for each measure, over all problems, and then for each experiment if there are several."""
     _check_methods(rows, baseline, candidate)
-    measures = shared_measures(rows[rows["method"].isin([baseline, candidate])])
+    measures = shared_measures(rows, [baseline, candidate])
     by_measure = {measure: speedups(rows, baseline, candidate, measure) for measure in measures}
     experiments = by_measure[measures[0]]["experiment"].unique().tolist()
     groups = [None, *experiments] if len(experiments) > 1 else [None]
@@ -50,7 +56,7 @@ def speedup_summary(rows: pd.DataFrame, baseline: str = "eta", candidate: str = 
 
 
 def main_methods(rows: pd.DataFrame) -> list[str]:
-    """The methods that a report is about: the thesis's two, or else the first two, those with answers first."""
+    """The methods that a report is about: the thesis's two, or else the first two that have answers."""
     methods = rows["method"].unique().tolist()
     if set(thesis.PAIR) <= set(methods):
         return list(thesis.PAIR)
@@ -59,12 +65,12 @@ def main_methods(rows: pd.DataFrame) -> list[str]:
 
 
 def main_measure(rows: pd.DataFrame) -> str:
-    return shared_measures(rows[rows["method"].isin(main_methods(rows))])[0]
+    return shared_measures(rows, main_methods(rows))[0]
 
 
-def shared_measures(rows: pd.DataFrame) -> list[str]:
-    """What every method in `rows` times. Peers time only the whole solve."""
-    answers = rows[rows["verified"]]
+def shared_measures(rows: pd.DataFrame, methods: list[str]) -> list[str]:
+    """What each of these methods times. Peers time only the whole solve."""
+    answers = rows.loc[rows["verified"] & rows["method"].isin(methods), ["method", "simplex_s", "update_s"]]
     timed = answers[["simplex_s", "update_s"]].notna().groupby(answers["method"]).any().all()
     return [measure for measure in MEASURES if measure == "total" or timed[f"{measure}_s"]]
 
@@ -86,7 +92,8 @@ def _check_methods(rows: pd.DataFrame, baseline: str, candidate: str) -> None:
 
 
 def _paired_logarithms(rows: pd.DataFrame, baseline: str, candidate: str, seconds: str) -> pd.DataFrame:
-    first, second = (rows[rows["method"] == name] for name in (baseline, candidate))
+    needed = [*PROBLEM, "repeat", "disturbed", seconds]
+    first, second = (rows.loc[rows["method"] == name, needed] for name in (baseline, candidate))
     repeats = first.merge(second, on=[*PROBLEM, "repeat"], suffixes=("_a", "_b"))
     logs = logarithms(repeats[[f"{seconds}_a", f"{seconds}_b"]]).set_axis(["a", "b"], axis=1)
     logs = logs.assign(gap=logs["a"] - logs["b"], disturbed=repeats["disturbed_a"] | repeats["disturbed_b"])
@@ -95,7 +102,7 @@ def _paired_logarithms(rows: pd.DataFrame, baseline: str, candidate: str, second
 
 
 def side_by_side(first: pd.DataFrame, second: pd.DataFrame, names: tuple[str, str]) -> pd.DataFrame:
-    """Two tables of solves with the same keys as index, joined, with the reason wherever they make no pair."""
+    """Two tables of solves, joined on their index, with the reason wherever they make no pair."""
     keys = first.index.append(second.index).unique()
     pairs = pd.concat([first[_DESCRIPTION], second[_DESCRIPTION]])
     pairs = pairs[~pairs.index.duplicated()]
@@ -111,7 +118,7 @@ def side_by_side(first: pd.DataFrame, second: pd.DataFrame, names: tuple[str, st
 
 
 def with_ratios(pairs: pd.DataFrame, logs: pd.DataFrame) -> pd.DataFrame:
-    """`logs` has the mean log times `a` and `b`, the standard `error` of a − b, and the number of `repeats`."""
+    """`logs` has the mean log times `a` and `b`, the standard `error` of a − b, and the `repeats`."""
     logs = logs.reindex(pairs.index).where(pairs["left_out"] == "", axis=0).astype(float)
     untimed = (pairs["left_out"] == "") & logs["a"].isna()
     speedup = np.exp(logs["a"] - logs["b"])

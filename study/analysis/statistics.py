@@ -51,7 +51,7 @@ def _bootstrap(sample: Floats, statistic: Callable[[Floats], Floats]) -> Estimat
     random = np.random.RandomState(SEED)  # NumPy freezes this generator, so old reports can be made again
     batches = math.ceil(n / 1000)  # bounds the memory
     draws = (random.randint(n, size=(RESAMPLES // batches, n), dtype=np.int64) for _ in range(batches))
-    means = np.concatenate([sample.T[:, draw].mean(axis=2) for draw in draws], axis=1)
+    means = np.concatenate([[column[draw].mean(axis=1) for column in sample.T] for draw in draws], axis=1)
     stretch = student_margin(math.sqrt(n / (n - 1)), n - 1) / ndtri(1 - ALPHA / 2)
     low, high = value + stretch * (np.quantile(statistic(means), [ALPHA / 2, 1 - ALPHA / 2]) - value)
     return Estimate(value, float(low), float(high))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from study.analysis import chapter4, thesis
+from study.analysis.memo import remembering
 from study.analysis.methods import SMALLEST_FITTED, fitted
 from study.analysis.solves import NoData, labels, random_problems
 from study.analysis.speedup import counted_pairs, speedups, summarise
@@ -37,8 +38,9 @@ class Claim:
     judge: Callable[[pd.DataFrame], Judgement]
 
 
+@remembering()
 def claims(rows: pd.DataFrame) -> pd.DataFrame:
-    """One row for each claim. A run without the data for one leaves it inconclusive, and says what it lacks."""
+    """One row for each claim. One that the run has no data for is inconclusive, with what it lacks."""
     records = []
     for claim in CLAIMS:
         try:
@@ -109,8 +111,9 @@ def _never_faster(rows: pd.DataFrame) -> Judgement:
     worst = pairs.sort_values("speedup", kind="stable").iloc[0]
     least = Estimate(worst["speedup"], worst["low"], worst["high"])
     ours = (
-        f"The least speed-up is {with_interval(least)}, on {worst['problem']}. It is below {TIE} on "
-        f"{(pairs['speedup'] < TIE).sum()} of {len(pairs)} problems, and beyond the noise on {wins}."
+        f"The least speed-up, with its widened noise interval, is {with_interval(least)}, on "
+        f"{worst['problem']}. Speed-ups are below {TIE} on {(pairs['speedup'] < TIE).sum()} of {len(pairs)} "
+        f"problems, and beyond the noise on {wins}."
     )
     return _verdict(side == "faster" and least.value >= TIE, wins > 0 or side == "slower"), least, ours
 
@@ -137,7 +140,7 @@ def control(rows: pd.DataFrame, method: str) -> pd.DataFrame | None:
 
 def _complexity(rows: pd.DataFrame) -> Judgement:
     power = _measurable_growth(against_rank_one(rows, measure="update"), "per_iteration")
-    ours = f"Eta's update over rank-one's grows as m to the power {with_interval(power, decimals)}."
+    ours = f"Eta's update over rank-one's goes as m to the power {with_interval(power, decimals)}."
     cubic = reordered = Estimate()
     if (pairs := control(rows, "eta-product")) is not None:
         cubic = growth(pairs, "per_iteration")
@@ -163,13 +166,16 @@ def _size(rows: pd.DataFrame) -> Judgement:
 
 def _share(method: str, least: float, most: float, rows: pd.DataFrame) -> Judgement:
     table = chapter4.inversion_share(rows)
-    alike = table[(table["method"] == method) & table["rows"].between(100, 300)]
+    table = table[table["rows"].between(100, 300)]
+    alike, product = (table[table["method"] == name] for name in (method, "eta-product"))
     shares = _enough(alike, f"problems of 100 to 300 rows solved by {method}")["share"]
     mean = Estimate(*np.clip(bootstrap_mean(shares), 0, 1))
     ours = (
         f"Mean {with_interval(mean, percent)} on {len(shares)} problems, "
         f"which range from {percent(shares.min())} to {percent(shares.max())}."
     )
+    if method == "eta" and len(product):
+        ours += f" For eta-product, the thesis's eta as described, it is {percent(product['share'].mean())}."
     return _within(mean, least - 0.05, most + 0.05), mean, ours
 
 
@@ -181,13 +187,13 @@ def _rule_rank(rule: str, most: bool, rows: pd.DataFrame) -> Judgement:
     removed = chapter4.removed_by_rule(same)
     totals = removed.sum()
     others = totals.drop(rule)
-    rival = others.idxmax() if most else others.idxmin()
+    rival = str(others.idxmax() if most else others.idxmin())
     lead = (totals[rule] - totals[rival]) * (1 if most else -1)
     mean = Estimate(*np.clip(bootstrap_mean(removed[rule]), 0, None))
     ours = (
-        f"{totals[rule]:,} rows and columns on {counted(len(same), 'problem')}, or {with_interval(mean, decimals)} "
-        f"a problem. Of the other rules, {rule_title(str(rival))} remove the {'most' if most else 'least'}: "
-        f"{totals[rival]:,}."
+        f"{totals[rule]:,} rows and columns on {counted(len(same), 'problem')}, or "
+        f"{with_interval(mean, decimals)} a problem. Of the other rules, {rule_title(rival)} remove "
+        f"the {'most' if most else 'least'}: {totals[rival]:,}."
     )
     return _verdict(lead > 0, lead < 0), mean, ours
 
@@ -228,7 +234,8 @@ CLAIMS = (
         "Eta is never faster",
         "Its own table has 0.894 on scfxm2 and 0.929 on sc105.",
         f"Reproduced if rank one is faster overall and no speed-up is below {TIE}. Not reproduced if eta is "
-        f"faster overall, or if a problem's noise interval, widened for the number of problems, lies below {TIE}.",
+        "faster overall, or if a problem's noise interval, widened for the number of problems, lies below "
+        f"{TIE}.",
         _never_faster,
     ),
     Claim(
@@ -237,7 +244,7 @@ CLAIMS = (
         "Argued, not measured. It predicts a power of 1.",
         "Reproduced if the power's interval lies above 0.5, and rank one also beats eta-rowwise, which does "
         "eta's arithmetic in another order. Not reproduced if eta-rowwise beats rank one, or if the interval "
-        "lies below 0.5, unless that of the cubic eta-product does too. A control that was not run is ignored.",
+        "lies below 0.5, unless that of the cubic eta-product does too. A control not run is ignored.",
         _complexity,
     ),
     Claim(

@@ -1,7 +1,7 @@
 """A report's contents, in order. To add a table or a figure, write its function and list it here."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ import jinja2
 
 from study.analysis import thesis
 from study.analysis.findings import cautions, findings
+from study.analysis.memo import remembering
 from study.analysis.solves import NoData, in_study_order
 from study.analysis.wording import plain
 from study.report import (
@@ -62,6 +63,7 @@ Source = TypeVar("Source")
 Part = TypeVar("Part")
 
 
+@remembering()
 def write_report(run: StoredRun, folder: str | Path) -> Path:
     """Write the report into `folder`, and return the path of its page."""
     folder, run = Path(folder), in_study_order(run)
@@ -97,13 +99,14 @@ def write_report(run: StoredRun, folder: str | Path) -> Path:
     return folder / "index.html"
 
 
+@remembering()
 def table_files(run: StoredRun) -> dict[str, bytes]:
-    """The report's tables alone, by their paths in it. Unlike figures, they do not depend on fonts or libraries."""
+    """The report's tables alone, by their paths in it. Unlike figures, they are the same on any machine."""
     return _table_files(_make(TABLES, in_study_order(run))[0])
 
 
 def _make(
-    makers: dict[str, Callable[[Source], Part]], source: Source
+    makers: Mapping[str, Callable[[Source], Part]], source: Source
 ) -> tuple[dict[str, Part], dict[str, str]]:
     """What could be made, and the reason for each of the others."""
     parts, reasons = {}, {}
@@ -134,7 +137,7 @@ def _templates() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     templates.filters |= {
-        "plain": plain,
+        "plain": lambda text: plain(text).replace(" %", "\N{NO-BREAK SPACE}%"),
         "md": escape.markdown,
         "code_block": escape.code_block,
         "grid": formats.markdown_grid,

@@ -1,4 +1,4 @@
-"""Figures of time, reductions and rounding errors. Each function raises NoData if the run has nothing for it."""
+"""Figures of time, reductions and rounding errors. Without data, each function raises NoData."""
 
 import numpy as np
 import pandas as pd
@@ -97,7 +97,7 @@ def pivot_cost(rows: pd.DataFrame) -> Picture:
     costs = methods.pivot_costs(rows)
     figure, (axis,) = style.panels(1, 4.2)
     axis.set(xscale="log", yscale="log", xlabel="m, the rows of the basis", ylabel="time per update")
-    looks, entries = style.looks(rows["method"].unique()), {}
+    looks, entries = style.looks(rows["method"].unique()), dict[str, object]()
     for method, own in costs.groupby("method", sort=False):
         look, large = looks[str(method)], methods.fitted(own)
         (dots,) = axis.plot(
@@ -117,8 +117,8 @@ def pivot_cost(rows: pd.DataFrame) -> Picture:
     style.logarithmic(axis.yaxis, style.duration)
     style.legend(figure, entries)
     caption = (
-        f"The legend gives the power of m, fitted on m ≥ {methods.SMALLEST_FITTED} where there are three such "
-        "sizes, with a 95 % interval for the choice of problems."
+        f"The legend gives the power of m, fitted on m ≥ {methods.SMALLEST_FITTED} where there are three "
+        "such sizes, with a 95 % interval for the choice of problems."
     )
     return Picture("Cost per pivot", caption, figure)
 
@@ -144,7 +144,8 @@ def presolve(rows: pd.DataFrame) -> Picture:
     axes[0].set_yticks(range(len(table)), [label(rule_title(rule)) for rule in table["rule"]])
     axes[0].invert_yaxis()
     first = table.iloc[0]
-    caption = f"Totals under {first['method']}, on {counted(first.get('shared_problems', first['problems']), 'problem')}"
+    problems = counted(first.get("shared_problems", first["problems"]), "problem")
+    caption = f"Totals under {first['method']}, on {problems}"
     if len(series) > 1:
         style.legend(figure, entries)
         caption += " that the thesis also presolved"

@@ -1,5 +1,7 @@
 """A table as CSV, Markdown, LaTeX or text for the terminal. The page's template makes the HTML."""
 
+from typing import Any
+
 import pandas as pd
 from rich.cells import cell_len
 
@@ -21,7 +23,7 @@ def as_csv(table: Table) -> str:
     return data.to_csv(index=False, lineterminator="\n", float_format=_csv_number)
 
 
-def _csv_number(value: float) -> str:
+def _csv_number(value: Any) -> str:
     return f"{value:.0f}" if value.is_integer() else f"{steady(value):.6g}"
 
 

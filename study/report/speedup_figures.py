@@ -1,6 +1,7 @@
-"""Figures of ratios between methods. Each function raises NoData if the run has nothing for it."""
+"""Figures of ratios between methods. Without data, each function raises NoData."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ def speedup(rows: pd.DataFrame) -> Picture:
     pairs = counted_pairs(table.assign(problem=labels(table))).sort_values("m", kind="stable")
     pairs = require(pairs, "no problem has verified answers from both methods")
     baseline, candidate = main_methods(rows)
-    series = {
+    series: dict[str, tuple[str, dict[str, Any]]] = {
         MEASURES[main_measure(rows)]: ("", {"color": style.BLUE, "marker": "o"}),
         MEASURES["update"]: (
             "update_",
@@ -59,14 +60,15 @@ def speedup(rows: pd.DataFrame) -> Picture:
     figure.supxlabel(f"time({label(baseline)}) / time({label(candidate)})", fontsize=9)
     style.legend(figure, {name: Line2D([], [], linestyle="", **look) for name, (_, look) in series.items()})
     caption = (
-        f"{counted(len(pairs), 'problem')}, from the smallest basis to the largest. Right of 1, {candidate} is "
-        "faster. Bars are 95 % intervals for timing noise, and may run past the axis; a problem timed once has none."
+        f"{counted(len(pairs), 'problem')}, from the smallest basis to the largest. Right of 1, {candidate} "
+        "is faster. Bars are 95 % intervals for timing noise, and may run past the axis; a problem timed "
+        "once has none."
     )
     marked = " † marks different iteration counts." * bool(pairs["iterations_differ"].any())
     return Picture("Speed-up per problem", caption + marked, figure)
 
 
-def _dots(axis: Axes, pairs: pd.DataFrame, key: str, offset: float, look: dict) -> None:
+def _dots(axis: Axes, pairs: pd.DataFrame, key: str, offset: float, look: dict[str, Any]) -> None:
     places = np.arange(len(pairs)) + offset
     if f"{key}low" in pairs:
         low, high = (pairs[key + end].clip(*axis.get_xlim()) for end in ("low", "high"))
@@ -120,7 +122,7 @@ def profiles(rows: pd.DataFrame) -> Picture:
     figure.supylabel("problems solved within τ (%)", fontsize=9)
     style.legend(figure, entries)
     caption = (
-        "Dolan and Moré's profiles of the whole solve, on the problems that were given to every method. Higher "
-        "is better. A failure, or a problem that a method skipped for its size, is never solved."
+        "Dolan and Moré's profiles of the whole solve, on the problems that were given to every method. "
+        "Higher is better. A failure, or a problem that a method skipped for its size, is never solved."
     )
     return Picture("Performance profiles", caption, figure)

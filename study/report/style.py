@@ -1,4 +1,4 @@
-"""The one style of all figures, and their files. Colours are Okabe and Ito's, and shapes repeat what they say."""
+"""The one style of all figures. Colours are Okabe and Ito's, and shapes repeat what they say."""
 
 import io
 import math
@@ -97,8 +97,9 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row of panels."""
     down = math.ceil(count / across)
-    figure = Figure(figsize=(width, height * down), dpi=DPI, layout="constrained")
+    figure = Figure(figsize=(width, height * down), dpi=DPI)
     axes = list(figure.subplots(down, math.ceil(count / down), squeeze=False, **shared).flat)
+    figure.set_layout_engine("constrained", w_pad=0.07, h_pad=0.06)
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
@@ -136,7 +137,7 @@ def duration(seconds: float) -> str:
 
 
 def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
-    """Without dates, so that the same figure gives the same bytes. A palette makes the PNG a third the size."""
+    """Without dates, so that the same figure gives the same bytes. A palette keeps the PNG small."""
     canvas = FigureCanvasAgg(figure)
     pixels, size = canvas.print_to_buffer()
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")

@@ -1,4 +1,4 @@
-"""The tables that sum a run up. Each function raises NoData, with the reason, if the run has nothing for it."""
+"""The tables that sum a run up. Without data, each function raises NoData with the reason."""
 
 from study.analysis import chapter4, methods, solves, verdicts, wording
 from study.analysis.peers import LONG_SOLVE_S, against_peers
@@ -44,8 +44,8 @@ def speedups(run: StoredRun) -> Table:
     data = speedup_summary(run.rows, *pair)
     require(data[data["problems"] > 0], "no problem has verified answers from both methods")
     note = (
-        f"The geometric mean of time({pair[0]}) / time({pair[1]}). One interval covers the choice of problems, "
-        "the other timing noise on these problems. A verdict needs both on the same side of 1."
+        f"The geometric mean of time({pair[0]}) / time({pair[1]}). One interval covers the choice of "
+        "problems, the other timing noise on these problems. A verdict needs both on the same side of 1."
     )
     columns = [
         name("experiment", "Experiment"),
@@ -88,8 +88,8 @@ def all_methods(run: StoredRun) -> Table:
 def updates(run: StoredRun) -> Table:
     data = methods.update_summary(run.rows)
     note = (
-        f"Geometric means of each method's time over that of {data['reference'].iloc[0]}, on the problems that "
-        f"both solved, and the power of m by which one update's cost grows, fitted on m ≥ "
+        f"Geometric means of each method's time over that of {data['reference'].iloc[0]}, on the problems "
+        "that both solved, and the power of m by which one update's cost grows, fitted on m ≥ "
         f"{methods.SMALLEST_FITTED}. Intervals cover the choice of problems."
     )
     columns = [
@@ -107,7 +107,10 @@ def updates(run: StoredRun) -> Table:
 
 
 def phases(run: StoredRun) -> Table:
-    note = "Each phase's share of the solve, averaged over the verified problems. Other is set-up, postsolve and the final check."
+    note = (
+        "Each phase's share of the solve, averaged over the verified problems. "
+        "Other is set-up, postsolve and the final check."
+    )
     columns = [name("experiment", "Experiment"), name("method", "Method"), count("problems", "Problems")]
     columns += [share(phase, phase) for phase in methods.PHASES]
     return tabulate("Where the time goes", note, methods.phase_shares(run.rows), columns)
@@ -116,7 +119,8 @@ def phases(run: StoredRun) -> Table:
 def presolve_rules(run: StoredRun) -> Table:
     data = chapter4.presolve_rules(run.rows)
     first = data.iloc[0]
-    note = f"Rows and columns removed by each rule under {first['method']}, on {wording.counted(first['problems'], 'problem')}."
+    problems = wording.counted(first["problems"], "problem")
+    note = f"Rows and columns removed by each rule under {first['method']}, on {problems}."
     if "shared_problems" in data:
         note += f" The thesis presolved {first['shared_problems']} of them: these are the shared ones."
     columns = [name("rule", "Rule", wording.rule_title)]

@@ -88,8 +88,8 @@ def random_solve(run: StoredRun) -> Table:
     data = chapter4.random_solve(run.rows)
     columns = [*_SIZE, _DENSITY, time("generate_s", "Generate"), time("read_s", "Read"), *_solve_columns(run)]
     note = (
-        f"Times are for {MEASURES[main_measure(run.rows)]}. The thesis's figures are for its own draws of the "
-        "same size and density."
+        f"Times are for {MEASURES[main_measure(run.rows)]}. The thesis's figures are for its own draws of "
+        "the same size and density."
     )
     return by_problem("Solving random problems", note, data, columns)
 
@@ -149,7 +149,7 @@ def read_write(run: StoredRun) -> Table:
         *under("Write (ms)", *parts([*chapter4.WRITE_PARTS, "write_s"], "equin b c A bounds all")),
         *_WRITING,
     ]
-    note = "Reading by MPS section, and writing the thesis's CSC text file by part. The totals include opening the file."
+    note = "Reading by MPS section, and writing the thesis's CSC text file by part."
     return by_problem("Reading and writing", note, chapter4.read_write(run.rows), columns)
 
 

@@ -139,7 +139,7 @@ def _peak_megabytes() -> float:
 
 
 def _described(reading: Reading) -> str:
-    return f"{reading.seconds:6.2f} s ({reading.cpu_seconds:.2f} s of CPU), {reading.megabytes:4.0f} MB of memory"
+    return f"{reading.seconds:6.2f} s ({reading.cpu_seconds:.2f} s of CPU), {reading.megabytes:4.0f} MB used"
 
 
 def main() -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.formats.lp_doubts import Doubts
-from solver.formats.lp_scanner import FREE, LINE_END, RELATION, VALUE, Scanner
+from solver.formats.lp_scanner import FREE, LINE_END, RELATION, TWO_NUMERALS, VALUE, Scanner
 from solver.formats.names import unused
 from solver.formats.source import UNREACHABLE, Source, quoted
 from solver.formats.split_rows import join_rows
@@ -17,6 +17,7 @@ from solver.problem import INFINITE_BOUND, Problem
 _TITLE = re.compile(rb"\A(?:\s*+\\.*\n){0,3}?\s*+\\(?:\* Problem:| ?Problem name:| Model )(.*)")
 _GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?\d+\.?\d*(?:e[-+]\d\d?)?) \*\\$", re.MULTILINE)
 _SIGN_OPENS_LINE = re.compile(rb"\n[ \t]*+[-+]")
+_NUMERAL_NAMES = "if columns have numerals as names, export the model as MPS"
 
 Terms = dict[int, float]  # the coefficient of each column
 
@@ -95,6 +96,8 @@ class _Reader:
         terms, constant = self._expression()
         if not label and scanner.at == start:
             raise scanner.unexpected("a new row, such as 'name: 1 <= x + y <= 4'")
+        if constant and scanner.by_gurobi:
+            raise self.source.error(at, f"Gurobi writes no constant on the left; {_NUMERAL_NAMES}")
         if sides and (sign := _SIGN_OPENS_LINE.search(scanner.text, start, scanner.at)):
             self.doubts.warn(
                 sign.end() - 1, sign[0][-1:], "continues the row above; a new row needs a name here"
@@ -113,7 +116,7 @@ class _Reader:
 
     def _bound(self) -> None:
         scanner, at = self.scanner, self.scanner.next_word()
-        sides = self._left_side()
+        sides = {} if self._opens_with_numeral_name() else self._left_side()
         column = self._variable()
         if not sides and scanner.take(FREE):
             sides = {"lower": -math.inf, "upper": math.inf}
@@ -123,6 +126,14 @@ class _Reader:
         for side, bounds in (("lower", self.lower), ("upper", self.upper)):
             if side in sides:
                 bounds[column] = sides[side]
+
+    def _opens_with_numeral_name(self) -> bool:
+        """HiGHS and Gurobi keep a column's name even if it is a numeral, which gives bounds like `7 <= 5`."""
+        if not (numerals := self.scanner.peek(TWO_NUMERALS)):
+            return False
+        if numerals[1] in self.columns and numerals[2] in self.columns:
+            raise self.source.error(numerals.start(1), f"either side may be the column; {_NUMERAL_NAMES}")
+        return numerals[1] in self.columns
 
     def _left_side(self) -> dict[str, float]:
         """The bounds that a leading `value relation` gives, if there is one."""

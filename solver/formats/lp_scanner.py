@@ -10,7 +10,9 @@ _NUMBER = rb"(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+(?![.,]|[dD][-+]\d)"
 _INFINITY = rb"(?:inf(?:inity)?|\xe2\x88\x9e)"
 _IN_NAME = rb"[^\s\x00-\x1f\-+*^<>=:\\;]"
 _INDEX = rb"\[[^\s\[\]]*+\]"  # as in x[1,a-b]
-_NAME = rb"(?![\d.,\[\]/;])(?>(?:[^\s\x00-\x1f\-+*^<>=:\\;\[]++|%b|\[|;++(?=%b))+)" % (_INDEX, _IN_NAME)
+_ANY_NAME = rb"(?>(?:[^\s\x00-\x1f\-+*^<>=:\\;\[]++|%b|\[|;++(?=%b))+)" % (_INDEX, _IN_NAME)
+_NAME = rb"(?![\d.,\[\]/;])" + _ANY_NAME
+_TERM = rb"\s*+([-+][-+\s]*+)?(%b)?(?:\s*+(?(2)(?:\*\s*+)?)(%%b)(?![ \t]*:))?" % _NUMBER
 _WORD = rb"(?![-+*^<>=:\[\]/])\S++(?<!:)"
 
 
@@ -22,8 +24,13 @@ class Grammar(NamedTuple):
 
 _CPLEX = Grammar(
     re.compile(rb"\s*+((?>(?:[^\s<>=:+\[]++|%b|\[)+))[ \t]*:" % _INDEX),
-    re.compile(rb"\s*+([-+][-+\s]*+)?(%b)?(?:\s*+(?(2)(?:\*\s*+)?)(%b)(?![ \t]*:))?" % (_NUMBER, _NAME)),
+    re.compile(_TERM % _NAME),
     re.compile(rb"\s*+(%b)" % _NAME),
+)
+# HiGHS writes a name that starts like a number as it is, but always after a coefficient.
+_HIGHS = _CPLEX._replace(
+    term=re.compile(_TERM % (rb"%b|(?(2)(?<=\s)(?=[\d.])%b|(?!))" % (_NAME, _ANY_NAME))),
+    variable=re.compile(rb"\s*+((?![,\[\]/;])%b)" % _ANY_NAME),
 )
 # Gurobi separates tokens by spaces alone, so it writes names such as 2nd and a-b as they are.
 _GUROBI = Grammar(
@@ -31,10 +38,12 @@ _GUROBI = Grammar(
     re.compile(rb"\s*+([-+]\s++)?(%b(?!\S))?(?:\s*+(%b))?" % (_NUMBER, _WORD)),
     re.compile(rb"\s*+(%b)" % _WORD),
 )
+_HIGHS_HEADER = rb"\ File written by HiGHS"
 _GUROBI_HEADER = re.compile(rb"(?:\\.*\n){0,3}\\ LP format - for model browsing")
 
 RELATION = re.compile(rb"\s*+(<=|=<|>=|=>|==|<|>|=)")
 VALUE = re.compile(rb"\s*+([-+]?)\s*+(%b|%b(?!%b))" % (_NUMBER, _INFINITY, _IN_NAME), re.IGNORECASE)
+TWO_NUMERALS = re.compile(rb"\s*+(%b) [<>]?= (%b)[ \t]*+\n" % (_NUMBER, _NUMBER))
 FREE = re.compile(rb"[ \t]++free(?!\S)", re.IGNORECASE)
 LINE_END = re.compile(rb"[ \t]*+(?:\n|\Z)")
 
@@ -91,7 +100,9 @@ class Scanner:
             self.text = self.text.replace(symbol.encode(), plain)
         self.at, self.end = 0, len(self.text)
         self.by_gurobi = bool(_GUROBI_HEADER.match(source.text))
-        self.grammar = _GUROBI if self.by_gurobi else _CPLEX
+        self.grammar = (
+            _GUROBI if self.by_gurobi else _HIGHS if source.text.startswith(_HIGHS_HEADER) else _CPLEX
+        )
         self.maximize = self.expect(_SENSE, "Minimize or Maximize")[1].lower() == b"max"
         if self.peek(_SEVERAL_OBJECTIVES):
             raise source.error(self.at, not_linear("several objectives"))

@@ -56,7 +56,9 @@ def comparisons(original, folder):
     """For each file, what it is, and two models that must be the same."""
     problem = solver.read(original)
     yield "the original", problem, read_by_highs(original)
-    model = pulp_model(problem)
+    model, plain = pulp_model(problem), folder / "plain-names.mps"
+    bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
+    solver.write(solver.Problem(problem.c, problem.A, *bounds, problem.offset), plain)
     for format, write_by_pulp in (("mps", model.writeMPS), ("lp", model.writeLP)):
         ours, theirs = folder / f"ours.{format}", folder / f"theirs.{format}"
         solver.write(problem, ours)
@@ -64,7 +66,11 @@ def comparisons(original, folder):
         yield f"our {format} in HiGHS", join_rows(read_by_highs(ours)), problem
         for name, write in (("HiGHS", write_by_highs), ("GLPK", write_by_glpk)):
             write(folder / "ours.mps", theirs)
-            yield f"{name}'s {format}", solver.read(theirs), read_by_highs(theirs)
+            actual = solver.read(theirs)
+            if (name, format) == ("HiGHS", "lp"):  # it cannot read back the names that start like numbers
+                write(plain, theirs)
+            theirs.write_bytes(theirs.read_bytes().replace(b"$ empty column", b""))  # nor GLPK's comment
+            yield f"{name}'s {format}", actual, read_by_highs(theirs)
         write_by_pulp(str(theirs))
         yield f"PuLP's {format}", solver.read(theirs), read_by_highs(theirs)
 

@@ -86,6 +86,18 @@ def test_what_may_be_meant_otherwise_is_pointed_out(saved, text, line, doubt):
     assert f"line {line}: " in warning and doubt in warning
 
 
+def test_highs_keeps_names_that_start_like_numbers(saved):
+    text = "\\ File written by HiGHS .lp file handler\nmin\n obj: +1 10 +2 \n.a -3 2b +4 20  -4\nst\n"
+    text += " 1: +2 10 +1 .a + 3x <= +6\nbounds\n 10 <= 7\n .a = 3\n 1 <= 2b <= 2\n 5 <= 20\nend\n"
+    inf = np.inf
+    expected = solver.Problem(
+        [1, 2, -3, 4, 0], [[2, 1, 0, 0, 3]], -inf, 6, [0, 3, 1, 5, 0], [7, 3, 2, inf, inf], -4
+    )
+    assert_same(solver.read(saved(text)), expected)
+    with pytest.raises(solver.ReadError, match=r"line 8: either side"):
+        solver.read(saved(text.replace("10 <= 7", "10 <= 20")))
+
+
 def test_gurobi_separates_by_spaces_alone(saved):
     header = "\\ Model m\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
     text = "Minimize\n  2nd + 3 a-b - bin\nSubject To\n c:1+: 2nd + a-b >= 1\nBounds\n 2nd <= 4\n"
@@ -93,6 +105,8 @@ def test_gurobi_separates_by_spaces_alone(saved):
     assert_same(problem, solver.Problem([1, 3, -1], [[1, 1, 0]], row_lower=1, col_upper=[4, np.inf, np.inf]))
     assert (problem.row_names, problem.col_names) == (["c:1+"], ["2nd", "a-b", "bin"])
     assert "'2nd' is taken as one name" in warned[0]
+    with pytest.raises(solver.ReadError, match="line 6: Gurobi writes no constant"):
+        solver.read(saved(header + text.replace("2nd", "2") + "End\n"))
 
 
 @pytest.mark.parametrize("second", ["x + 2 y <= 4", "x + y >= 4"])

@@ -34,10 +34,10 @@ def _signature(lines: Lines, line: int) -> int:
     """The leading bits of a ratio of two weighted sums, which ignores a line's scale and its order."""
     above = below = 0.0
     for k in span(lines, line):
-        weights = _scrambled(np.int64(lines.index[k]) + 1)
+        weights = _scrambled(int(lines.index[k]) + 1)
         above += lines.value[k] * weights
         below += lines.value[k] * (weights & 0xFFFFF)
-    return np.float64(above / below).view(np.int64) >> 24
+    return int(np.float64(above / below).view(np.int64)) >> 24
 
 
 @helper

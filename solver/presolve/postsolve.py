@@ -7,11 +7,13 @@ from solver.presolve.rules.duplicate_cols import undo_duplicate_col
 from solver.presolve.rules.duplicate_rows import undo_duplicate_row
 from solver.presolve.rules.fixed_cols import undo_fixed_col
 from solver.presolve.rules.forcing_rows import undo_forcing_row
+from solver.presolve.rules.open_bounds import undo_closed_bound
 from solver.presolve.rules.singleton_bounds import undo_bounds
 from solver.presolve.rules.slack_cols import undo_slack_col
 from solver.presolve.steps import (
     ABSORBED_ROW,
     BOUNDS,
+    CLOSED_BOUND,
     DUPLICATE_COL,
     DUPLICATE_ROW,
     FIXED_COL,
@@ -67,10 +69,14 @@ class Presolved:
 
 @kernel
 def _undo(work: Workspace, answer: Answer) -> None:
+    last = work.steps.count - 1
+    while last >= 0 and work.steps.kind[last] == CLOSED_BOUND:
+        undo_closed_bound(work, answer, last)
+        last -= 1
     for col in range(work.cols.size):
         if work.cols.alive[col]:
             answer.d[col] = reduced_cost(work, answer, col)
-    for step in range(work.steps.count - 1, -1, -1):
+    for step in range(last, -1, -1):
         kind = work.steps.kind[step]
         if kind == FIXED_COL:
             undo_fixed_col(work, answer, step)

@@ -6,7 +6,8 @@ from solver.compiled.arrays import Floats, Ints
 from solver.compiled.record import Record
 from solver.presolve.compiling import helper
 
-FIXED_COL, BOUNDS, FORCING_ROW, ABSORBED_ROW, SUBSTITUTION, SLACK_COL, DUPLICATE_ROW, DUPLICATE_COL = range(8)
+FIXED_COL, BOUNDS, FORCING_ROW, ABSORBED_ROW, SUBSTITUTION = range(5)
+SLACK_COL, DUPLICATE_ROW, DUPLICATE_COL, CLOSED_BOUND = range(5, 9)
 
 
 class Steps(Record):
@@ -26,7 +27,7 @@ class Steps(Record):
 
 
 class Answer(Record):
-    """Primal and dual values under the original indices. Neither half depends on the other."""
+    """Primal and dual values under the original indices. Either half may be left at zero."""
 
     x: Floats
     y: Floats

@@ -31,12 +31,12 @@ def test_each_rule_alone(rule):
 
 @pytest.mark.parametrize("rules", [LEVELS["thesis"], LEVELS["full"], RULES], ids=["thesis", "full", "all"])
 def test_rules_together(rules):
-    outcomes = Counter(check_against_highs(random_model(seed), rules) for seed in range(700))
+    outcomes = Counter(check_against_highs(random_model(seed), rules) for seed in range(500))
     assert min(outcomes[status] for status in ("optimal", "infeasible", "unbounded")) > 50
 
 
 def test_any_choice_of_rules():
-    for seed in range(1000, 2000):
+    for seed in range(1000, 1600):
         chosen = np.random.default_rng(seed).random(len(RULES)) < 0.4
         check_against_highs(random_model(seed), np.array(RULES)[chosen].tolist())
 

@@ -2,8 +2,8 @@
 
 This removes nothing. But the dual simplex can put a column with two finite bounds at whichever suits its
 reduced cost, so its first phase is shorter and its steps are longer. No feasible point touches a new bound,
-yet a Farkas vector may lean on it, and the undo then passes that weight to the row. The undo reads the row
-where it lies, so this rule must be the last.
+yet a Farkas vector may lean on it, and the undo then passes that weight to the row. The undo reads the matrix
+as presolve left it, so this rule must be the last.
 """
 
 from math import inf
@@ -11,8 +11,8 @@ from math import inf
 from solver.presolve.activity import find_implied_bounds
 from solver.presolve.compiling import helper
 from solver.presolve.lines import find_entry, span
-from solver.presolve.steps import BOUNDS, push
-from solver.presolve.workspace import Workspace, tick
+from solver.presolve.steps import CLOSED_BOUND, Answer, push
+from solver.presolve.workspace import Workspace, reduced_cost, tick
 
 ROUNDS = 3  # each builds on the bounds of the one before
 WORTH_ANOTHER_ROUND = 0.05  # bounds closed, per column
@@ -47,7 +47,22 @@ def _closed(work: Workspace, col: int, side: int, floor: float) -> float:
         return inf
     tick(work, cols.length[col])
     entry = rows.value[find_entry(rows, cols, row, col)]
-    push(work.steps, BOUNDS, row, col, entry, float(side % 2), float(1 - side % 2))
+    push(work.steps, CLOSED_BOUND, col, row, entry, -1.0 if side % 2 else 1.0, bound)
     for k in span(cols, col):
         rows.measured[cols.index[k]] = False
     return bound + MARGIN * (abs(bound) + 0.1)
+
+
+@helper
+def undo_closed_bound(work: Workspace, answer: Answer, step: int) -> None:
+    """This changes y alone, for a long row may have closed many bounds.
+
+    The row implies `lower` × x_j ≤ `upper`, in the step's numbers. At an optimum where x_j falls short of
+    that, a reduced cost of the wrong sign is only noise, and stays where it is.
+    """
+    steps = work.steps
+    col, sign = steps.line[step], steps.lower[step]
+    if answer.weight == 0 or sign * answer.x[col] > steps.upper[step]:
+        d = reduced_cost(work, answer, col)
+        if sign * d < 0:
+            answer.y[steps.partner[step]] += d / steps.value[step]

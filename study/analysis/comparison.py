@@ -1,6 +1,7 @@
 """Speed-ups between two runs, method by method: time(before) / time(after)."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -48,27 +49,28 @@ def _log_times(rows: pd.DataFrame, seconds: str) -> pd.DataFrame:
 def differences(before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
     """Where two run.json files differ: `kind` is machine, software, execution, code or settings.
 
-    An experiment or a method that only one run has is no difference here: `compare` lists its rows.
+    A problem or a method that only one run has is no difference here: `compare` lists its rows.
     """
-    old, new = _facts(before), _facts(after)
-    changed = [
-        (kind, f"{owner} {name}".strip(), old[kind, owner].get(name), new[kind, owner].get(name))
-        for kind, owner in old
-        if (kind, owner) in new
-        for name in old[kind, owner] | new[kind, owner]
-        if old[kind, owner].get(name) != new[kind, owner].get(name)
-    ]
-    return pd.DataFrame(changed, columns=["kind", "what", "before", "after"], dtype=object)
+    changed = []
+    for kind, owner, *sides in _counterparts(before, after):
+        old, new = (dict(flattened(side)) for side in sides)
+        names = (name for name in old | new if old.get(name) != new.get(name))
+        changed += [(kind, f"{owner} {name}".strip(), old.get(name), new.get(name)) for name in names]
+    table = pd.DataFrame(changed, columns=["kind", "what", "before", "after"], dtype=object)
+    return table[~table.astype(str).duplicated()]
 
 
-def _facts(meta: dict[str, Any]) -> dict[tuple[str, str], dict[str, Any]]:
-    facts = {(kind, ""): dict(flattened(values)) for kind, values in meta["provenance"].items()}
-    facts["settings", ""] = {"seed": meta["spec"].get("seed")}
-    for experiment in meta["spec"].get("experiment", []):
-        facts["settings", experiment["name"]] = settings(experiment)
-        for method in experiment.get("methods", []):
-            facts["settings", f"{experiment['name']} {method['name']}"] = dict(flattened(method))
-    return facts
+def _counterparts(before: dict[str, Any], after: dict[str, Any]) -> Iterator[tuple[str, str, Any, Any]]:
+    """The kind, the owner, and the two parts to compare. Experiments correspond if they share a problem."""
+    for kind in before["provenance"] | after["provenance"]:
+        yield kind, "", before["provenance"].get(kind, {}), after["provenance"].get(kind, {})
+    yield "settings", "seed", before["spec"].get("seed"), after["spec"].get("seed")
+    for old, new in product(before["spec"].get("experiment", []), after["spec"].get("experiment", [])):
+        if set(old["problems"]) & set(new["problems"]):
+            yield "settings", old["name"], settings(old), settings(new)
+            for first, second in product(old["methods"], new["methods"]):
+                if first["name"] == second["name"]:
+                    yield "settings", first["name"], first, second
 
 
 def settings(experiment: dict[str, Any]) -> dict[str, Any]:

@@ -36,23 +36,28 @@ def peer_findings(rows: pd.DataFrame) -> list[str]:
         table = against_peers(rows).to_dict("records")
     except NoData:
         return []
-    ratios = ", ".join(f"{ratio(each['ratio'])} times that of {each['peer']}" for each in table)
-    lines = [f"The shifted geometric mean time of {table[0]['method']} is {ratios}."]
-    for each in table:
-        estimate = Estimate(each["ratio"], each["low"], each["high"])
-        line = (
-            f"Against {each['peer']}: {each['verdict']}, with ratio {with_interval(estimate)} on "
-            f"{counted(each['problems'], 'problem')}."
-        )
-        if each["both_verified"] < each["problems"]:
-            line += (
-                f" Failures count at the time limit: {each['method']} has {each['verified']} verified "
-                f"answers, and {each['peer']} {each['peer_verified']}."
-            )
-        if 0 < each["both_verified"] < each["problems"]:
-            line += f" On the {each['both_verified']} that both solve, it is {ratio(each['both_ratio'])}."
-        lines.append(line)
-    return lines
+    ratios = [
+        f"{ratio(each['ratio'])} times that of {each['peer']}" for each in table if each["both_verified"]
+    ]
+    answer = f"The shifted geometric mean time of {table[0]['method']} is {', '.join(ratios)}."
+    return [answer] * bool(ratios) + [_against(each) for each in table]
+
+
+def _against(each: dict[Any, Any]) -> str:
+    ours, peer, both = each["method"], each["peer"], each["both_verified"]
+    answers = f"{ours} has {counted(each['verified'], 'verified answer')}, and {peer} {each['peer_verified']}"
+    if not both:
+        return f"Against {peer} there is no ratio, because no problem was solved by both: {answers}."
+    estimate = with_interval(Estimate(each["ratio"], each["low"], each["high"]))
+    line = (
+        f"Against {peer}: {each['verdict']}, with ratio {estimate} on {counted(each['problems'], 'problem')}."
+    )
+    if both == each["problems"]:
+        return line
+    return (
+        f"{line} Failures count at the time limit: {answers}. "
+        f"On the {both} that both solve, it is {ratio(each['both_ratio'])}."
+    )
 
 
 def ranking(rows: pd.DataFrame) -> list[str]:

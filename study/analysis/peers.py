@@ -6,7 +6,7 @@ import pandas as pd
 
 from study.analysis.methods import charged_attempts
 from study.analysis.solves import NoData
-from study.analysis.statistics import direction, shifted_geometric_mean, shifted_mean_ratio
+from study.analysis.statistics import Estimate, direction, shifted_geometric_mean, shifted_mean_ratio
 
 LONG_SOLVE_S = 0.1
 
@@ -36,8 +36,9 @@ def against_peers(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _against(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
-    ratio = shifted_mean_ratio(ours["seconds"], theirs["seconds"])
     both = ours["verified"] & theirs["verified"]
+    # Without one answer in common, a ratio would only restate the time limit.
+    ratio = shifted_mean_ratio(ours["seconds"], theirs["seconds"]) if both.any() else Estimate()
     long = (ours["seconds"] / theirs["seconds"])[theirs["verified"] & (theirs["seconds"] > LONG_SOLVE_S)]
     return {
         "problems": len(ours),

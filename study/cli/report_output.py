@@ -5,6 +5,7 @@ from study.analysis.comparison import differences
 from study.analysis.findings import cautions, speedup_findings
 from study.analysis.solves import in_study_order
 from study.analysis.speedup import MEASURES, main_methods
+from study.analysis.wording import counted
 from study.cli.common import note, say
 from study.errors import StudyError
 from study.report.formats import as_lines
@@ -64,13 +65,19 @@ def print_comparison(before: StoredRun, after: StoredRun) -> None:
         raise StudyError(f"{before.name} and {after.name} have no problem and method in common")
     columns = [name("method", "Method"), *pair_columns("before", "after"), name("left_out", "Left out")]
     title = f"Speed-up from {before.name} to {after.name}, for the whole solve"
-    _print(by_problem(title, PAIR_NOTE, pairs, columns))
+    _print(by_problem(title, PAIR_NOTE, pairs[~alone], columns))
     caveat = (
         "The noise is that within each run. It does not cover a change in the machine's state between them."
     )
     columns = [name("method", "Method"), *SUMMARY_COLUMNS, *_MEANS]
-    _print(tabulate("Geometric means", caveat, compare_summary(old, new), columns))
-    for run in (before, after):
+    summary = compare_summary(old, new)
+    _print(
+        tabulate("Geometric means", caveat, summary[summary["method"].isin(pairs[~alone]["method"])], columns)
+    )
+    for run, other in ((before, "candidate"), (after, "baseline")):
+        if len(own := pairs[pairs[f"{other}_outcome"] == "not measured"]):
+            methods = ", ".join(own["method"].unique())
+            say(f"{run.name}: Only this run has {counted(len(own), 'solve')}, by {methods}.")
         for line in cautions(run):
             say(f"{run.name}: {line}")
     for kind, changed in differences(before.meta, after.meta).groupby("kind", sort=False):

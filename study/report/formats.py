@@ -10,7 +10,7 @@ from study.report import escape
 from study.report.table import Table
 
 LONGEST_FLOAT = 30  # rows; a longer LaTeX table may break across pages
-_LINE_CHARACTERS = 175  # about what a landscape page holds
+_LINE_CHARACTERS = 160  # about what a landscape page holds
 
 
 def as_csv(table: Table) -> str:
@@ -40,15 +40,22 @@ def as_markdown(table: Table) -> str:
 
 def as_latex(table: Table, label: str) -> str:
     caption = rf"\caption{{{escape.latex(f'{table.title}. {table.note}')}}}\label{{tab:{label}}}"
-    small = r"\footnotesize\setlength{\tabcolsep}{3.5pt}"
+    small = r"\footnotesize\setlength{\tabcolsep}{4.5pt}"
     head = [r"\toprule", *_latex_groups(table), _latex_headings(table), r"\midrule"]
     body = [" & ".join(map(escape.latex, row)) + r" \\" for row in table.cells]
     alignment = _latex_alignment(table)
     if len(body) <= LONGEST_FLOAT and all(column.kind != "prose" for column in table.columns):
-        start = [r"% Needs \usepackage{booktabs}", rf"\begin{{table}}[htbp]\centering{small}", caption]
+        start = [
+            r"% Needs \usepackage{booktabs}",
+            rf"\begin{{table}}[htbp]\centering{small}",
+            caption + r"\smallskip",
+        ]
         lines = [*start, rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\bottomrule"]
         return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
-    start = [r"% Needs \usepackage{booktabs,longtable}", "{" + small + r"\setlength{\LTcapwidth}{\linewidth}"]
+    start = [
+        r"% Needs \usepackage{booktabs,longtable}, and two runs of LaTeX to align the columns",
+        "{" + small + r"\setlength{\LTcapwidth}{\linewidth}",
+    ]
     start += [rf"\begin{{longtable}}{{{alignment}}}", caption + r" \\"]
     frame = [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
     return "\n".join([*start, *frame, *body, r"\end{longtable}}", ""])
@@ -59,7 +66,7 @@ def _latex_alignment(table: Table) -> str:
     widths = [max(len(row[place]) for row in table.cells) + 3 for place in range(len(table.columns))]
     is_prose = [column.kind == "prose" for column in table.columns]
     taken = sum(width for width, wraps in zip(widths, is_prose, strict=True) if not wraps)
-    each = max(0.9 - taken / _LINE_CHARACTERS, 0.3) / max(sum(is_prose), 1)
+    each = max(0.9 - taken / _LINE_CHARACTERS, 0.22) / max(sum(is_prose), 1)
     letters = {"number": "r", "name": "l", "prose": rf"p{{{each:.2f}\linewidth}}"}
     return "".join(letters[column.kind] for column in table.columns)
 
@@ -80,6 +87,7 @@ def _latex_headings(table: Table) -> str:
 def latex_document(names: list[str]) -> str:
     """A document that sets every table, to look at them or to copy its preamble."""
     preamble = [
+        "% Run pdflatex twice, so that the columns of long tables align.",
         r"\documentclass{article}",
         r"\usepackage[a4paper,landscape,margin=12mm,includefoot]{geometry}",
         r"\usepackage{booktabs,longtable}",

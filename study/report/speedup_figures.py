@@ -79,7 +79,7 @@ def _dots(axis: Axes, pairs: pd.DataFrame, key: str, offset: float, look: dict[s
 def update_ratios(rows: pd.DataFrame) -> Picture:
     costs = methods.pivot_costs(rows)
     reference = methods.reference_update(costs)
-    base = costs.loc[costs["method"] == reference, [*PROBLEM, "pivot_s"]]
+    base = costs.loc[costs["method"] == reference, [*PROBLEM, "m", "pivot_s"]]
     ratios = costs[costs["method"] != reference].merge(base, on=PROBLEM, suffixes=("", "_reference"))
     ratios = require(ratios, "no two updates solved the same problem")
     figure, (axis,) = style.panels(1, 4)
@@ -90,7 +90,7 @@ def update_ratios(rows: pd.DataFrame) -> Picture:
     for method, own in ratios.groupby("method", sort=False):
         look = {**looks[str(method)], "linestyle": ""}
         (entries[label(method)],) = axis.plot(
-            own["m"], own["pivot_s"] / own["pivot_s_reference"], alpha=0.85, **look
+            own["m_reference"], own["pivot_s"] / own["pivot_s_reference"], alpha=0.85, **look
         )
     style.logarithmic(axis.xaxis)
     style.logarithmic(axis.yaxis)

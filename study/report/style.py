@@ -1,4 +1,4 @@
-"""The one style of all figures. Colours are Okabe and Ito's, and shapes repeat what they say."""
+"""The one style of all figures. The first colours are Okabe and Ito's; shapes repeat what they say."""
 
 import io
 import math
@@ -18,9 +18,9 @@ from PIL import Image
 
 from study.analysis.wording import plain
 
-BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE, BLACK, GREY = COLOURS = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#000000", "#888888",
-)  # fmt: skip
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+SKY, PURPLE, BLACK = "#56B4E9", "#CC79A7", "#000000"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE, BLACK, "#888888", "#882255", "#999933")
 WIDTH = 8.0  # inches
 DPI = 150
 LONGEST_LABEL = 34
@@ -119,7 +119,7 @@ def logarithmic(axis: Axis, show: Callable[[float], str] = "{:,.10g}".format) ->
     decades = math.log10(high / low)
     ticks: Sequence[float]
     if decades < 0.75:
-        ticks = list(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+        ticks = list(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     else:
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, math.ceil(decades / 7))
         steps = (1, 2, 5) if decades < 2 else (1, 3) if decades < 2.7 else (1,)
@@ -142,7 +142,7 @@ def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     pixels, size = canvas.print_to_buffer()
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     png, pdf = io.BytesIO(), io.BytesIO()
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(png, "PNG", dpi=(DPI, DPI))
+    image.quantize(96, Image.Quantize.MAXCOVERAGE).save(png, "PNG", compress_level=9, dpi=(DPI, DPI))
     figure.set_layout_engine("none")  # the layout is done
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
     return png.getvalue(), pdf.getvalue()

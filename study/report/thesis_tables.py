@@ -1,5 +1,7 @@
 """The tables of the thesis's Chapter 4 and §3.3. Its seconds, from 2005, are only in the CSV files."""
 
+from functools import partial
+
 from study.analysis import chapter4, thesis, wording
 from study.analysis.speedup import MEASURES, main_measure, main_methods
 from study.report.table import (
@@ -118,19 +120,22 @@ def presolve(run: StoredRun) -> Table:
 def presolve_removed(run: StoredRun) -> Table:
     data = chapter4.presolve(run.rows)
     rules = chapter4.rules_of(data)
-    with_thesis = rules == list(thesis.RULES) and data["thesis_passes"].notna().any()
 
-    def removed(heading: str, stem: str) -> Column:
-        rows, cols = count(f"{stem}__rows", ""), count(f"{stem}__cols", "")
-        return Column(
-            heading, lambda record: rows.cell(record) and f"{rows.cell(record)} / {cols.cell(record)}"
-        )
+    def removed(stem: str, record: Record) -> str:
+        rows, cols = (count(f"{stem}__{kind}", "").cell(record) for kind in ("rows", "cols"))
+        return rows and f"{rows} / {cols}"
 
-    columns = []
-    for rule in rules:
-        title = wording.rule_title(rule)
-        both = under(title, removed("here", rule), removed("thesis", f"thesis_{rule}"))
-        columns += both if with_thesis else [removed(title, rule)]
+    def listed(record: Record) -> str:
+        used = (rule for rule in rules if record[f"{rule}__rows"] or record[f"{rule}__cols"])
+        return "; ".join(f"{wording.rule_title(rule)} {removed(rule, record)}" for rule in used) or "nothing"
+
+    columns = [Column("Removed", listed, "prose")]  # the full presolve has too many rules for a column each
+    if rules == list(thesis.RULES):
+        columns = [
+            Column(heading, partial(removed, prefix + rule), group=wording.rule_title(rule))
+            for rule in rules
+            for heading, prefix in (("here", ""), ("thesis", "thesis_"))
+        ]
     data = data.filter(regex="^(set|problem|method)$|__")
     note = f"Rows / columns that each rule removed, under {data['method'].iloc[0]}."
     return by_problem("Presolve by problem and rule", note, data, columns)

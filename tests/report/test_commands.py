@@ -5,6 +5,8 @@ from functools import partial
 
 import pytest
 
+from study.analysis import headline
+from study.analysis.comparison import differences
 from tests.report.helpers import HOSTILE, command, failure, pairs, peer_row, row, store
 
 
@@ -44,10 +46,36 @@ def test_compare_gives_ratios_and_warns_of_other_machines_and_settings(cli, tmp_
     code, out, err = cli("compare", "A", "B")
     assert code == 0
     assert re.search(r"eta +the whole solve +2 +2 +2\.000 .* faster", out)
-    assert all(reason in out for reason in ("after: time_limit", "different models", "after: not measured"))
+    assert all(
+        reason in out for reason in ("after: time_limit", "different models", "A: Only this run has 2")
+    )
     assert re.search("machines differ.*cpu was Test CPU, is Other CPU", err)
     assert re.search("settings differ.*repeats was 3, is 5", err)
     assert cli("compare", "A", "A")[2] == ""
+
+
+def test_settings_are_compared_between_experiments_that_share_a_problem():
+    def meta(*experiments):
+        tables = [{"name": "e", "problems": [p], "methods": [m], "time_limit": s} for p, m, s in experiments]
+        return {"provenance": {}, "spec": {"experiment": tables}}
+
+    plain, changed = {"name": "m"}, {"name": "m", "pricing": "bland"}
+    before = meta(("a", plain, 300), ("b", plain, 15))
+    assert differences(before, before).empty
+    assert differences(before, meta(("a", changed, 15))).to_numpy().tolist() == [
+        ["settings", "e time_limit", 300, 15],
+        ["settings", "m pricing", None, "bland"],
+    ]
+
+
+def test_the_headline_gives_no_ratio_against_a_peer_that_solved_nothing(tmp_path):
+    rows = [row(name, "auto", 1, total_s=0.3) for name in "ab"] + [
+        peer_row(name, "clp", 0.2) for name in "ab"
+    ]
+    run = store(tmp_path / "N", rows + [failure(name, "glpk", "crashed", update="") for name in "ab"])
+    answer, _, glpk, *_ = headline(run)
+    assert answer == "The shifted geometric mean time of auto is 1.500 times that of clp."
+    assert glpk.startswith("Against glpk there is no ratio")
 
 
 def test_report_writes_where_it_is_told(cli, tmp_path):

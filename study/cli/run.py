@@ -65,28 +65,26 @@ def run(
         return
     try:
         with run_output.Display(folder) as display:
-            run_study(study, folder, sources, jobs, scheduler, display)
+            rows = run_study(study, folder, sources, jobs, scheduler, display)
     except KeyboardInterrupt:
         note(f"Stopped. The finished rows are in {folder}; repeat the command to continue.")
         raise typer.Exit(INTERRUPTED) from None
-    raise typer.Exit(_conclude(folder, with_report=not no_report))
+    is_sound = run_output.print_outcome(rows)
+    say(f"Results: {folder}")
+    if not no_report:
+        _report(folder)
+    raise typer.Exit(0 if is_sound else 1)
 
 
-def _conclude(folder: Path, with_report: bool) -> int:
-    from study.cli import run_output
+def _report(folder: Path) -> None:
+    from study.analysis import headline
+    from study.report import write_report
     from study.run.store import load_run
 
     stored = load_run(folder)
-    is_sound = run_output.print_outcome(stored)
-    say(f"Results: {folder}")
-    if with_report:
-        from study.analysis import headline
-        from study.report import write_report
-
-        for line in headline(stored):
-            say(line)
-        say(f"Report: {write_report(stored, Path('reports', folder.name))}")
-    return 0 if is_sound else 1
+    for line in headline(stored):
+        say(line)
+    say(f"Report: {write_report(stored, Path('reports', folder.name))}")
 
 
 def _split(values: list[str] | None) -> tuple[str, ...] | None:

@@ -2,18 +2,18 @@
 
 import logging
 import threading
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
-import pandas as pd
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from study.cli.common import note, printable, say
+from study.run.journal import Row
 from study.run.observer import Observer
 from study.run.peers import peer
 from study.run.plan import VERDICTS, Task
-from study.run.store import StoredRun
 from study.spec import PEERS, Experiment, Method, Study
 
 _FAULTS = ("WRONG", "UNPROVEN", "crashed", "error", "missing", "unreadable")  # these make the exit code 1
@@ -85,7 +85,7 @@ class Display(Observer, logging.Handler):
         self._bar = self._progress.add_task("", total=None)
         self._folder, self._said, self._printing = folder, set[str](), threading.Lock()
         self._done = self._total = 0
-        self._missing: list[str] = []
+        self._missing: dict[str, str] = {}
 
     def __enter__(self) -> "Display":
         logging.getLogger("solver").addHandler(self)
@@ -110,8 +110,8 @@ class Display(Observer, logging.Handler):
     def fetching(self, task: Task) -> None:
         self._progress.update(self._bar, description=printable(f"finding {task.source.ref.name}"))
 
-    def missing(self, reason: str) -> None:
-        self._missing.append(reason)
+    def missing(self, task: Task, reason: str) -> None:
+        self._missing[str(task.source.ref)] = reason
 
     def planned(self, tasks: list[Task], kept_rows: int) -> None:
         self._total = len(tasks)
@@ -121,7 +121,8 @@ class Display(Observer, logging.Handler):
         elif kept_rows and not self._missing:
             self.note(f"{self._folder} is complete, so nothing is measured. Use --name for a new run.")
         if self._missing and len(tasks) > _FEW_TASKS:  # else the outcome says it soon enough
-            self.note(f"Going on without {len(self._missing)} of the problems: {self._missing[0]}")
+            first = next(iter(self._missing.values()))
+            self.note(f"Going on without {len(self._missing)} of the problems: {first}")
 
     def started(self, task: Task) -> None:
         self._progress.update(self._bar, description=printable(f"{task.experiment}: {task.source.ref.name}"))
@@ -134,38 +135,42 @@ class Display(Observer, logging.Handler):
                 note(f"[{self._done}/{self._total}] {task.experiment}: {task.source.ref.name}")
 
 
-def print_outcome(run: StoredRun) -> bool:
+def print_outcome(rows: list[Row]) -> bool:
     """Count the rows and list those without a proven answer. True unless one is a fault."""
-    failures = _failures(run)
-    counts = {
-        "verified": run.rows["verified"].sum(),
-        "generated": (run.generation["status"] == "generated").sum(),
-        **failures["kind"].value_counts(sort=False).to_dict(),
-    }
-    tally = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
-    say(f"{sum(counts.values())} measurements: {tally}")
-    if disturbed := run.rows["disturbed"].sum():
+    by_kind = _grouped(rows, _kind)
+    tally = ", ".join(f"{len(alike)} {kind}" for kind, alike in by_kind.items())
+    say(f"{len(rows)} measurements: {tally}")
+    if disturbed := sum(row.get("disturbed", False) for row in rows):
         say(f"{disturbed} disturbed: wall time exceeds CPU time, as on a busy machine.")
-    kinds = sorted(failures["kind"].unique(), key=lambda kind: kind in _FAULTS)
-    for kind in kinds:
-        show = note if kind in _FAULTS else say
-        by_reason = failures[failures["kind"] == kind].groupby("reason", sort=False)
-        for reason, cases in islice(by_reason, _LINES_PER_KIND):
-            show(f"{kind}: {_some(cases['method'])} on {_some(cases['problem'])}: {reason}")
-        if by_reason.ngroups > _LINES_PER_KIND:
-            show(f"{kind}: and {by_reason.ngroups - _LINES_PER_KIND} more reasons, which the report lists")
-    return not any(kind in _FAULTS for kind in kinds)
+    for kind in sorted(by_kind, key=lambda kind: kind in _FAULTS):  # faults last, where they are seen
+        if kind not in ("verified", "generated"):
+            _list_failures(kind, by_kind[kind])
+    return not any(kind in _FAULTS for kind in by_kind)
 
 
-def _failures(run: StoredRun) -> pd.DataFrame:
-    solves = run.rows[~run.rows["verified"]]
-    kinds = solves["status"].mask(solves["status"].isin(VERDICTS), "UNPROVEN").mask(solves["wrong"], "WRONG")
-    generation = run.generation[run.generation["status"] != "generated"]
-    frames = solves.assign(kind=kinds), generation.assign(kind=generation["status"], method="generating")
-    return pd.concat([frame[["kind", "problem", "method", "reason"]] for frame in frames])
+def _kind(row: Row) -> str:
+    if row.get("status") not in VERDICTS:
+        return str(row.get("status"))
+    return "verified" if row.get("verified") else "WRONG" if row.get("wrong") else "UNPROVEN"
 
 
-def _some(column: pd.Series) -> str:
-    names = column.unique()
+def _list_failures(kind: str, rows: list[Row]) -> None:
+    show = note if kind in _FAULTS else say
+    by_reason = _grouped(rows, lambda row: row.get("reason", ""))
+    for reason, alike in list(by_reason.items())[:_LINES_PER_KIND]:
+        methods = _some(sorted({row.get("method", "generating") for row in alike}))
+        show(f"{kind}: {methods} on {_some(sorted({row['problem'] for row in alike}))}: {reason}")
+    if len(by_reason) > _LINES_PER_KIND:
+        show(f"{kind}: and {len(by_reason) - _LINES_PER_KIND} more reasons, which the report lists")
+
+
+def _grouped(rows: list[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _some(names: list[str]) -> str:
     rest = len(names) - _NAMES_PER_LINE
     return ", ".join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")

@@ -55,7 +55,7 @@ def run_on_cluster(tasks: list[Task], client: Any, store: Callable[[Row], None],
         observer.note("The scheduler has no workers yet; waiting for them.")
     elif max(threads.values()) > 1:
         observer.note("Warning: a Dask worker with several threads measures several problems at once.")
-    run, submitted = uuid.uuid4().hex, {}
+    run, submitted = uuid.uuid4().hex, dict[Any, Task]()
     for task in tasks:
         content = task.source.file.read_bytes() if task.source.file else None
         # As bytes, the task is not unpacked by the scheduler, which then needs only Dask.

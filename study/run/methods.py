@@ -37,13 +37,14 @@ def prepare(method: Method, scratch: Path) -> SolveMaker:
         module = peer(method.base)
         if module.version() is None:
             raise Failure("skipped", module.INSTALL)
-        return partial(module.Solve)
+        return module.Solve
     if method.base is None:
         assert method.plugin
         return partial(_UsersSolve, _function(method.plugin, scratch))
     kernel = method.plugin and _function(method.plugin, scratch)
-    solver.precompile(method.base, **method.options, **({"update": "in-place"} if kernel else {}))
-    return partial(_OurSolve, method.base, method.options | ({"update": kernel} if kernel else {}))
+    options = method.options | ({"update": kernel} if kernel else {})
+    solver.precompile(method.base, **options)
+    return partial(_OurSolve, method.base, options)
 
 
 class _OurSolve:
@@ -85,12 +86,14 @@ class _UsersSolve:
             result.objective = None if given.objective is None else float(given.objective)
         except (TypeError, ValueError, OverflowError, AttributeError) as error:
             raise Failure("error", f"the solver's Result is malformed: {error}") from None
+        x, costs = result.x, self._problem.c
         if (
-            result.objective is None
-            and result.status == "optimal"
-            and np.shape(result.x) == self._problem.c.shape
+            result.status == "optimal"
+            and result.objective is None
+            and x is not None
+            and x.shape == costs.shape
         ):
-            result.objective = float(self._problem.c @ result.x) + self._problem.offset
+            result.objective = float(costs @ x) + self._problem.offset
         return result
 
 
@@ -99,7 +102,7 @@ def _function(plugin: Plugin, scratch: Path) -> Callable[..., Any]:
     if not callable(function := names.get(plugin.function)):
         hint = did_you_mean(plugin.function, [name for name, value in names.items() if callable(value)])
         raise Failure("error", f"{plugin.path.name} has no function {plugin.function!r}.{hint}")
-    return function  # type: ignore[no-any-return]
+    return function
 
 
 @cache

@@ -11,8 +11,7 @@ class Observer:
 
     def fetching(self, task: Task) -> None: ...
 
-    def missing(self, reason: str) -> None:
-        """The problem just sought cannot be had."""
+    def missing(self, task: Task, reason: str) -> None: ...
 
     def planned(self, tasks: list[Task], kept_rows: int) -> None:
         """After fetching: the tasks to be measured, and how many rows an earlier start left."""

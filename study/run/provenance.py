@@ -17,6 +17,7 @@ import scipy
 import solver
 from study.run.peers import peer
 from study.spec import PEERS, Study
+from study.version import version
 
 _STUDY = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite")
@@ -29,13 +30,13 @@ def provenance(study: Study, jobs: int, on_cluster: bool) -> dict[str, Any]:
     }
     peers = {name: peer(name).version() for name in PEERS if any(each.base == name for each in methods)}
     return {
-        "code": {"version": _version(), **_commit(), "digest": code_digest(), "plugins": plugins},
+        "code": {"version": version(), **_commit(), "digest": code_digest(), "plugins": plugins},
         "machine": machine(),
         "software": {
             "python": platform.python_version(),
             **{name: metadata.version(name) for name in _LIBRARIES},
             "blas": _blas(),
-            **{name: version for name, version in peers.items() if version},
+            **{name: release for name, release in peers.items() if release},
         },
         "execution": {"jobs": jobs, "cluster": on_cluster, "threads": 1},
     }
@@ -84,15 +85,6 @@ def _blas() -> str:
     return ", ".join(
         dict.fromkeys(f"{each.get('name', 'unknown')} {each.get('version', '')}" for each in builds)
     )
-
-
-def _version() -> str | None:
-    with suppress(OSError, TypeError):  # a checkout, which may differ from what is installed
-        project = (_STUDY.parent / "pyproject.toml").read_text("utf-8")
-        return re.search(r'name = "simplex-study"\nversion = "(.+)"', project)[1]  # type: ignore[index]
-    with suppress(metadata.PackageNotFoundError):
-        return metadata.version("simplex-study")
-    return None
 
 
 def _commit() -> dict[str, Any]:

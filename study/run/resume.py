@@ -42,6 +42,8 @@ def _provenance_changes(old: Table, new: Table) -> Iterator[str]:
 
 
 def _study_changes(old: Table, new: Table) -> Iterator[str]:
+    if old == new:
+        return
     yield from _differences("the ", old, new, ["seed"])
     before, after = _cells(old), _cells(new)
     old_problems, new_problems = ({problem for problem, _ in cells} for cells in (before, after))

@@ -27,7 +27,8 @@ def run_study(
     jobs: int = 1,
     scheduler: str | None = None,
     observer: Observer | None = None,
-) -> None:
+) -> list[Row]:
+    """Returns all the rows of the run, old and new."""
     observer = observer or Observer()
     meta = {
         "format": journal.FORMAT,
@@ -52,17 +53,19 @@ def run_study(
             earlier = stored.get(row_key(row), {})
             if (earlier.get("status"), earlier.get("reason")) != (row["status"], row.get("reason")):
                 writer.append(row)
+                stored[row_key(row)] = row
 
-        tasks = [task for task in plan(study, stored) if task.is_open]
+        tasks, kept_rows = [task for task in plan(study, stored) if task.is_open], len(stored)
         if tasks:
             writer.write_meta(meta)
         found = [task for task in tasks if _fetch(task, sources, store, observer)]
-        observer.planned(found, kept_rows=len(stored))
+        observer.planned(found, kept_rows)
         if found and client is None:
             run_locally(found, jobs, store, observer)
         elif found:
             cluster.run_on_cluster(found, client, store, observer)
         writer.write_meta(meta | {"finished": True})
+    return list(stored.values())
 
 
 def _continued(
@@ -92,7 +95,7 @@ def _fetch(task: Task, sources: Sources, store: Callable[[Row], None], observer:
     except MissingProblem as error:
         for row in task.fail({"status": "missing", "reason": str(error)}):
             store(row)
-        observer.missing(str(error))
+        observer.missing(task, str(error))
         return False
     task.source = Source(ref, file and file.resolve(), sources.limits if ref.path else None)
     return True

@@ -17,7 +17,7 @@ if sys.platform != "win32":
     import resource
 
 LONG_SOLVE = 0.25  # seconds. A warm-up would not change such a time, only double the wait
-MAX_SAMPLES = 1000
+LEAST_COUNTED = 0.0002  # seconds towards `min_time`, or a solve of microseconds would fill the disk
 _KEPT_PER_SAMPLE = ("total_s", "simplex_s", "update_s", "wall_s", "cpu_s")
 
 Times = dict[str, float]
@@ -59,8 +59,8 @@ def time_solves(
         is_warm_up = compilations() > compiled_before or (not is_warm and times["wall_s"] < LONG_SOLVE)
         if not (is_warm_up and may_discard):
             timing.samples.append(times)
-            spent += times["wall_s"]
-            if spent >= settings.min_time or len(timing.samples) == MAX_SAMPLES:
+            spent += max(times["wall_s"], LEAST_COUNTED)
+            if spent >= settings.min_time:
                 return timing
         may_discard = False
 
@@ -83,7 +83,8 @@ def _cpu_time() -> float:
 
 
 def as_columns(times: Times, prefix: str = "") -> Times:
-    return {f"{prefix}{phase}_s": round(float(seconds), 9) for phase, seconds in times.items()}
+    """Five digits are far finer than the noise, and keep the stored rows short."""
+    return {f"{prefix}{phase}_s": float(f"{round(seconds, 8):.5g}") for phase, seconds in times.items()}
 
 
 def _identity(result: solver.Result) -> int:

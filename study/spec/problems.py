@@ -18,15 +18,16 @@ _MODEL_FILE = re.compile(r"([^*?\[]+?)(?=\.\w+)(\.(mps|lp|csc|txt))?(\.(gz|bz2|x
 
 
 def parse_problems(entries: Any, folder: Path) -> list[ProblemRef]:
-    selectors, absent = [], []
+    selectors: list[str] = []
+    others: list[ProblemRef] = []
     for entry in checks.listed(entries):
         if isinstance(entry, dict):
-            selectors += map(str, _generator_grid(entry))
+            others += _generator_grid(entry)
         elif ref := _absent_file(selector := restore_path(checks.words("a problem", entry)), folder):
-            absent.append(ref)
+            others.append(ref)
         else:
             selectors.append(selector)
-    refs = dict.fromkeys([*resolve(selectors, folder), *absent])
+    refs = dict.fromkeys([*resolve(selectors, folder), *others])
     return [replace(ref, name=anonymous(ref.name)) if ref.path else ref for ref in refs]
 
 

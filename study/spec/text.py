@@ -6,6 +6,7 @@ import gzip
 import lzma
 import re
 import tomllib
+import warnings
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -25,7 +26,9 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark begins with tha
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = _decode(_read(path)).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n")
+    text = (
+        _decode(_read(path), path).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n")
+    )
     try:
         return tomllib.loads(text + "\n")
     except tomllib.TOMLDecodeError as error:
@@ -47,15 +50,18 @@ def _read(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, path: Path) -> str:
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)]
     if not encodings and 0 in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            return content.decode(encoding)
+            text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":  # a guess, since other code pages look the same
+            warnings.warn(f"{path} is not UTF-8, so it is read as Windows-1252", stacklevel=1)
+        return text
     raise StudyError("not text in UTF-8, UTF-16 or Windows-1252")
 
 
@@ -68,4 +74,6 @@ def _hint(text: str, error: str) -> str:
         return " Write paths with / or in 'single quotes'."
     if any(quote in line for quote in "“”‘’"):
         return " Use straight quotation marks."
+    if "\xa0" in line:
+        return " Replace its non-breaking space with a plain one."
     return f" The line is {line.strip()[:80]!r}." if line.strip() else ""

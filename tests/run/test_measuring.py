@@ -95,6 +95,10 @@ def test_a_short_solve_is_warmed_up_and_repeated_and_every_sample_kept(timed):
     assert (columns["total_s"], columns["disturbed"]) == (0.004, False)
 
 
+def test_a_solve_of_microseconds_is_not_repeated_without_end(timed):
+    assert len(timed([1e-6] * 10_000, min_time=0.0099).samples) == 50
+
+
 def test_a_long_solve_needs_no_warm_up(timed):
     assert timed([2, 9], is_warm=False).columns()["samples"]["total_s"] == [2]
 

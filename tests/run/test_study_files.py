@@ -29,21 +29,23 @@ def names(items):
 @pytest.mark.parametrize(
     "content",
     [
-        *(
-            TEXT.encode(encoding)
-            for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-        ),
+        *(TEXT.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         codecs.BOM_UTF16_BE + TEXT.replace("\n", "\r\n").encode("utf-16-be"),
         TEXT.replace("\n", "\r"),
         TEXT.replace("\n", "\r\n") + "\x1a",
         TEXT.replace(" ", "\t").replace("repeats", "Repeats"),
         gzip.compress(TEXT.encode(), mtime=0),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_a_file_is_read_however_it_was_saved(parsed, content):
     study = parsed(content)
     assert (study.description, study.experiments[0].settings.repeats) == ("Étude", 7)
+
+
+def test_a_code_page_is_guessed_aloud(parsed):
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert parsed(TEXT.encode("cp1252")).description == "Étude"
 
 
 @pytest.mark.parametrize(
@@ -62,6 +64,7 @@ def test_a_file_is_read_however_it_was_saved(parsed, content):
         ("time_limit = nan", "time_limit must be a finite number"),
         ("time_limit = '60'", "time_limit must be a finite number"),
         ("format = 2\nnew_key = 1", "upgrade simplex-study"),
+        ("repeats =\xa03", "non-breaking space"),
         ("description = “a”", "straight quotation marks"),
         ("[[experiment]]\nproblems = ['afiroo']", "Did you mean 'afiro'?"),
         ("[[experiment]]\nproblems = [{ family = 'random', size = 5, densty = 0.1 }]", "'density'"),

@@ -11,7 +11,7 @@ import pytest
 
 import study
 from study.run import cluster
-from tests.run.helpers import ENVIRONMENT, PLUGINS, has_ended, run, start, wait_until, write_model
+from tests.run.helpers import ENVIRONMENT, PLUGINS, has_ended, plugin, run, start, wait_until, write_model
 
 pytest.importorskip("distributed", reason="needs the extra simplex-study[cluster]")
 
@@ -79,8 +79,18 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     assert remote[columns].equals(local[columns])
     assert (remote.groupby("problem").worker.nunique() == 1).all()
     assert remote.worker.str.startswith("dask-").all() and remote.hardware.equals(local.hardware)
+    assert has_ended(stuck)
+
+    # A run that is killed leaves nothing running on the cluster.
     (survivor,) = [psutil.Process(worker.pid) for worker in workers if worker is not lost]
-    wait_until(lambda: has_ended(stuck) and not survivor.children(), 30)
+    (tmp_path / "hold").write_text("12")
+    (desk / "t.toml").write_text(f"problems = ['dlp_12x12']\nmethods = [{plugin('wait_if_asked')}]")
+    process = start(desk, "t.toml", "--scheduler", address)
+    wait_until(lambda: not (tmp_path / "hold").exists())
+    assert survivor.children()
+    process.kill()
+    process.communicate()
+    wait_until(lambda: not survivor.children(), 60)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):

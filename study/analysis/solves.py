@@ -1,5 +1,6 @@
 """From the rows of `study.load`, one for each repeat, to one row for each problem and method."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -76,15 +77,25 @@ def failures(run: StoredRun) -> pd.DataFrame:
 
 def in_study_order(run: StoredRun) -> StoredRun:
     """Rows are stored as they arrive, with the methods shuffled. Put those in the order of the study."""
-    experiments = run.meta["spec"].get("experiment", [])
-    named = [method["name"] for experiment in experiments for method in experiment.get("methods", [])]
-    places = {name: place for place, name in enumerate(dict.fromkeys(named))}
+    places = {name: place for place, name in enumerate(_named_methods(run))}
     order = (
         run.rows["repeat"],
         run.rows["method"].map(places),
         run.rows.groupby(PROBLEM, sort=False).ngroup(),
     )
     return replace(run, rows=run.rows.iloc[np.lexsort(np.array(order, dtype=float))].reset_index(drop=True))
+
+
+def _named_methods(run: StoredRun) -> list[str]:
+    """Every command passes through here first, so it also checks the parts of run.json that they read."""
+    with suppress(AttributeError, KeyError, TypeError):
+        experiments = run.meta["spec"].get("experiment", [])
+        methods = [method["name"] for each in experiments for method in each["methods"]]
+        others = [name for each in experiments for name in (each["name"], *each["problems"])]
+        jobs = run.meta["provenance"].get("execution", {}).get("jobs", 1)
+        if isinstance(jobs, int) and all(isinstance(name, str) for name in methods + others):
+            return list(dict.fromkeys(methods))
+    raise StudyError(f"the run.json of {run.name} is damaged, in spec.experiment or provenance.execution")
 
 
 def labels(table: pd.DataFrame) -> pd.Series:

@@ -10,7 +10,7 @@ import pandas as pd
 from study.analysis import chapter4, thesis
 from study.analysis.memo import remembering
 from study.analysis.methods import SMALLEST_FITTED, fitted
-from study.analysis.solves import NoData, labels, random_problems
+from study.analysis.solves import PROBLEM, NoData, labels, random_problems
 from study.analysis.speedup import counted_pairs, speedups, summarise
 from study.analysis.statistics import (
     ALPHA,
@@ -166,9 +166,10 @@ def _size(rows: pd.DataFrame) -> Judgement:
 
 def _share(method: str, least: float, most: float, rows: pd.DataFrame) -> Judgement:
     table = chapter4.inversion_share(rows)
-    table = table[table["rows"].between(100, 300)]
+    random = rows.loc[rows["family"] == "random", PROBLEM].drop_duplicates()
+    table = table[table["rows"].between(100, 300)].merge(random)
     alike, product = (table[table["method"] == name] for name in (method, "eta-product"))
-    shares = _enough(alike, f"problems of 100 to 300 rows solved by {method}")["share"]
+    shares = _enough(alike, f"random problems of 100 to 300 rows solved by {method}")["share"]
     mean = Estimate(*np.clip(bootstrap_mean(shares), 0, 1))
     ours = (
         f"Mean {with_interval(mean, percent)} on {len(shares)} problems, "
@@ -200,7 +201,7 @@ def _rule_rank(rule: str, most: bool, rows: pd.DataFrame) -> Judgement:
 
 _BAND = "Reproduced if the interval {} lies within {}; not reproduced if it lies wholly outside."
 _GAIN = "which is half to twice the claimed gain"
-_SHARE = "for the update's mean share of the simplex, on problems of 100 to 300 rows,"
+_SHARE = "for the update's mean share of the simplex, on random problems of 100 to 300 rows,"
 _COUNTS = (
     "Reproduced if, summed over the problems that the thesis presolved, the rule removes {} rows and columns "
     "than each other rule; inconclusive on a tie. The counts are exact, so the interval plays no part."

@@ -74,6 +74,11 @@ def test_a_claim_without_data_is_inconclusive_and_says_what_it_lacks():
     assert table.loc["faster", "ours"] == "Not tested: it needs 3 verified pairs, and the run has 2."
 
 
+def test_the_share_of_inversion_is_judged_on_the_thesiss_kind_of_problem():
+    rows = world(rest=0.8).query("family != 'random'")
+    assert claims(rows).set_index("name").loc["eta_share", "ours"].startswith("Not tested")
+
+
 @pytest.mark.parametrize(
     ("eta", "rowwise", "words"),
     [

@@ -87,6 +87,16 @@ def test_report_writes_where_it_is_told(cli, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("old", "new"), [('"jobs": 1', '"jobs": "1"'), ('{"name": "eta"}', '"eta"')])
+def test_a_damaged_run_json_is_named(cli, tmp_path, old, new):
+    store(tmp_path / "N", pairs({"a": 1}))
+    meta = tmp_path / "N/run.json"
+    meta.write_text(meta.read_text().replace(old, new))
+    code, _, err = cli("report", "N")
+    assert code == 2
+    assert "run.json of N is damaged" in err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -28,6 +28,7 @@ from scipy import sparse
 import solver
 
 PAIRS = 15
+TRIES = 3  # at each size; the quickest counts
 COPIES = (1, 3, 10)
 MOST_GROWTH = 1.5  # of the time or memory per byte, from the smallest file to the largest
 MEMORY_CAP = 2 * 10**9
@@ -63,7 +64,8 @@ def growth(original: Path, folder: Path) -> bool:
         path, per_byte = folder / f"copies.{format}", []
         for copies in COPIES:
             solver.write(_side_by_side(problem, copies), path)
-            size, reading = path.stat().st_size / 1e6, _read_in_new_process(path)
+            size = path.stat().st_size / 1e6
+            reading = min(_read_in_new_process(path) for _ in range(TRIES))
             print(f"{format:3} {size:6.1f} MB: {_described(reading)}")
             per_byte.append(np.array([reading.cpu_seconds, reading.megabytes]) / size)
             met &= not reading.refusal

@@ -28,7 +28,8 @@ _MARKS = {  # UTF-32 comes first because its little-endian mark starts like UTF-
 }
 # Text pasted from a web page or a word processor brings these along.
 _ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")  # the last is also the byte-order mark
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _OTHER_FILES = [  # offset, signature, what it is
     (0, b"PK\x03\x04", "a zip archive or a spreadsheet; extract or export the model first"),
     (257, b"ustar\0", "a tar archive; extract the model first"),
@@ -55,7 +56,8 @@ def load(path: str, limits: ReadLimits) -> Source:
         if isinstance(error, OSError) and error.strerror:
             raise ReadError(f"{path}: cannot read the file: {error.strerror}") from None
         raise ReadError(f"{path}: the compressed file is damaged or cut short ({error})") from None
-    return Source(path, _tidy(_as_utf8(content, path)), limits)
+    text, guessed = _as_utf8(content, path)
+    return Source(path, _tidy(text), limits, guessed)
 
 
 def _read_within(limits: ReadLimits, stream: Any, path: str) -> bytearray:
@@ -87,7 +89,8 @@ def _read_within(limits: ReadLimits, stream: Any, path: str) -> bytearray:
         content += chunk
 
 
-def _as_utf8(content: bytearray, path: str) -> bytearray:
+def _as_utf8(content: bytearray, path: str) -> tuple[bytearray, bool]:
+    """The text, and whether some bytes had to be taken as Windows-1252."""
     if encoding := _wide_encoding(content):
         try:
             content = bytearray(content.decode(encoding), "utf-8")
@@ -96,14 +99,15 @@ def _as_utf8(content: bytearray, path: str) -> bytearray:
     if b"\0" in content:
         raise ReadError(f"{path}: the file holds zero bytes, so it is binary or damaged, not a model in text")
     if content.isascii():
-        return content
-    content = content.removeprefix(codecs.BOM_UTF8)
-    try:
-        text = content.decode()
-    except UnicodeDecodeError:
-        # Windows-1252 leaves five bytes undefined. They stay distinct, so that names do.
-        text = content.decode("cp1252", "backslashreplace")
-    return bytearray(_ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)), "utf-8")
+        return content, False
+    text, guesses = _NOT_UTF8.subn(_as_windows_1252, content.decode(errors="surrogateescape"))
+    return bytearray(_ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)), "utf-8"), guesses > 0
+
+
+def _as_windows_1252(escaped: re.Match[str]) -> str:
+    """Five bytes are undefined there. They stay distinct, so that names do."""
+    byte = escaped[0].encode(errors="surrogateescape")
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
 
 
 def _wide_encoding(content: bytearray) -> str | None:

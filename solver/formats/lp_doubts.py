@@ -11,7 +11,7 @@ from solver.formats.source import Source, not_linear, quoted
 
 _PLAIN = re.compile(rb"(?!(?i:nan|inf|infinity)$)[A-Za-z_][\w.]*(?:\([\d,_]*\)|\[[\w,]*\])?")
 _FUNCTION = re.compile(r"(?i)(?:abs|sqrt|exp|log|ln|sin|cos|max|min)\([a-z].*\)|\|.+\|")
-_INDEX = re.compile(r"\[.*\]")
+_INDEX = re.compile(r"\[[^\[\]]*\]")
 _PRODUCTS_AND_POWERS = "·⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 

@@ -95,7 +95,7 @@ class Scanner:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.text = _COMMENT.sub(lambda comment: comment[0].translate(_BLANKS), bytes(source.text))
+        self.text = _COMMENT.sub(self._blanked, bytes(source.text))
         for symbol, plain in _SYMBOLS.items():
             self.text = self.text.replace(symbol.encode(), plain)
         self.at, self.end = 0, len(self.text)
@@ -106,6 +106,12 @@ class Scanner:
         self.maximize = self.expect(_SENSE, "Minimize or Maximize")[1].lower() == b"max"
         if self.peek(_SEVERAL_OBJECTIVES):
             raise source.error(self.at, not_linear("several objectives"))
+
+    def _blanked(self, comment: re.Match[bytes]) -> bytes:
+        at = comment.start()
+        if self.source.guessed_encoding and not comment.string[at - 1 : at].isascii():
+            raise self.source.error(at, "this backslash may be half of a character in an East Asian encoding")
+        return comment[0].translate(_BLANKS)
 
     def sections(self) -> Iterator[Section]:
         """Enter each section in turn."""

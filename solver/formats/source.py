@@ -32,8 +32,11 @@ class ReadLimits:
 class Source:
     """A file's content as UTF-8, with a line feed after every line. A place in it is a byte offset."""
 
-    def __init__(self, path: str, text: bytes | bytearray, limits: ReadLimits) -> None:
+    def __init__(
+        self, path: str, text: bytes | bytearray, limits: ReadLimits, guessed_encoding: bool
+    ) -> None:
         self.path = path
+        self.guessed_encoding = guessed_encoding
         self.text = text
         self.data = np.frombuffer(text, np.uint8)
         self.limits = limits
@@ -50,8 +53,10 @@ class Source:
         if at is None:
             return kind(f"{self.path}: {cause}")
         at = min(at, len(self.text) - 1)
-        line = self._line_number(at)
-        return kind(f"{self.path}, line {line}: {cause}. The line reads {self._excerpt(at)}", line)
+        line, excerpt = self._line_number(at), self._excerpt(at)
+        if self.guessed_encoding and not excerpt.isascii():
+            cause += ". The file was taken as Windows-1252; if that is wrong, save it as UTF-8"
+        return kind(f"{self.path}, line {line}: {cause}. The line reads {excerpt}", line)
 
     def warn(self, at: int | None, message: str) -> None:
         where = "" if at is None else f", line {self._line_number(at)}"

@@ -49,6 +49,18 @@ def test_a_file_cut_anywhere_is_refused(saved, sample):
             solver.read(saved(text[:length]))
 
 
+def test_a_stray_byte_spoils_nothing_else(saved):
+    text = edited("workshop.lp", "<=", "≤", "chairs", "é").encode().replace(b"tables", b"t\xe2\x81")
+    problem = solver.read(saved(text))
+    assert_same(problem, workshop())
+    assert problem.col_names[:2] == ["é", "tâ\x81"]
+
+
+def test_half_a_shift_jis_character_does_not_start_a_comment(saved):
+    with pytest.raises(solver.ReadError, match=r"line 3: .*save it as UTF-8"):
+        solver.read(saved(edited("workshop.lp", "5 tables", "5 表").encode("cp932")))
+
+
 def archive(kind):
     content = io.BytesIO()
     if kind == "zip":

@@ -1,4 +1,4 @@
-"""Writes the CPLEX LP format, in the part of it that every solver reads."""
+"""Writes the CPLEX LP format, in the part of it that the most solvers read."""
 
 from collections.abc import Iterator
 
@@ -12,14 +12,14 @@ from solver.formats.words import Words, batches, joined
 from solver.problem import Problem
 
 _KEYWORDS = (
-    r"(?:max|min)(?:imi[sz]e|imum)?|st\.?|s\.t\.|subject|such|bounds?|free|end|sos|semis?"
+    r"(?:max|min)(?:imi[sz]e|imum)?|st\.?|s\.t\.|subject|such|bounds?|free|end|sos[12]?|semi(?:s|continuous|integers?)?|s\.[ci]\."
     r"|gen(?:erals?)?|int(?:egers?)?|bin(?:ary|aries)?"
 )
-# C's strtod would take the start of "inflow" or "nanometres" for a number.
+# C's strtod would take the start of "inflow" or "nanometres" for a number, and CPLEX reads "3 e1" as 30.
 _NAMES = NameRules(
     "the LP format",
-    forbidden=r"""[^A-Za-z0-9!"#$%&(),.?@_`'{}|~]""",
-    reserved=rf"[\d.,()|]|inf|nan|(?:{_KEYWORDS})$",
+    forbidden=r"""[^A-Za-z0-9!"#$%&(),.?@_`'{}~]""",
+    reserved=rf"[\d.,()]|inf|nan|e(?:[\d.e]|$)|(?:{_KEYWORDS})$",
     pairs_parentheses=True,
 )
 _LONGEST_LINE = 255  # old readers stop at 510 or 560 characters

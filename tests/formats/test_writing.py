@@ -17,35 +17,9 @@ FORMATS = ["mps", "lp", "csc"]
 ANY_NUMBER = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from([0.0, 1.0, -0.1])
 ANY_BOUND = st.floats(-9.9e19, 9.9e19) | st.floats(-10, 10) | st.sampled_from([0.0, 1.0, -0.1])
 AWKWARD_NAMES = [
-    "",
-    "R1",
-    "C2",
-    "COST",
-    "obj",
-    "RHS",
-    "BND",
-    "a b",
-    "a_b",
-    "a~upper",
-    "a",
-    "$",
-    "*",
-    "1",
-    "e1",
-]
-AWKWARD_NAMES += [
-    "'MARKER'",
-    "MARKER",
-    "INTORG",
-    "end",
-    "st",
-    "free",
-    "inf",
-    "ENDATA",
-    "SOS",
-    "x" * 300,
-    "(",
-    "\ud800",
+    *["", "a b", "x" * 300, "\ud800"],
+    *"R1 C2 COST obj RHS BND a_b a~upper a a,a $ * 1 e1 ( a) 'MARKER' MARKER INTORG".split(),  # noqa: SIM905
+    *["end", "st", "free", "inf", "ENDATA", "SOS", "LAZYCONS", "semicontinuous"],
 ]
 NAMES = st.sampled_from(AWKWARD_NAMES) | st.text(max_size=4)
 
@@ -148,6 +122,14 @@ def test_names_are_replaced_with_a_warning_and_stay_distinct(tmp_path):
     with pytest.warns(UserWarning, match="cannot hold 3 of the column names"):
         solver.write(problem, tmp_path / "a.mps")
     assert solver.read(tmp_path / "a.mps").col_names == ["C2", "a_b", "c_d", "C1", "C5"]
+
+
+def test_lp_names_that_other_readers_would_misread_are_replaced(tmp_path):
+    names = ["e", "E1x", "ee", "east", "inflow", "a|b", "f(1", "f(1,2)", "bin"]
+    with pytest.warns(UserWarning, match="cannot hold 7 of the column names"):
+        solver.write(solver.Problem(np.ones(9), col_names=names), tmp_path / "a.lp")
+    expected = ["_e", "_E1x", "_ee", "east", "_inflow", "a_b", "f_1", "f(1,2)", "_bin"]
+    assert solver.read(tmp_path / "a.lp").col_names == expected
 
 
 def test_fixed_layout_keeps_spaces_and_narrows_numbers(tmp_path):

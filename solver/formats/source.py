@@ -19,7 +19,7 @@ class ReadError(ValueError):
 class ReadLimits:
     """What `read` refuses to go beyond, so that a damaged file cannot exhaust the machine."""
 
-    max_bytes: int = 512 * 2**20  # of a file after decompression
+    max_bytes: int = 256 * 2**20  # of a file after decompression
     max_line: int = 16 * 2**20  # bytes in one line
     max_count: int = 100_000_000  # rows, columns or entries that a header declares
 

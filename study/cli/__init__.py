@@ -12,7 +12,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer.core import TyperGroup
 
-from study.cli import problems, report, run, solve
+from study.cli import problems, regress, report, run, solve
 from study.cli.common import note
 from study.errors import StudyError
 
@@ -73,7 +73,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for commands in (run, report, solve, problems):
+for commands in (run, report, regress, solve, problems):
     app.add_typer(commands.app)
 
 

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
+from study.cli import regress
 from study.cli.common import say
+from study.errors import StudyError
 
 app = typer.Typer()
 
@@ -55,9 +57,19 @@ def compare(
     after: Annotated[
         Path, typer.Argument(metavar="AFTER", help="Another, with problems and methods in common.")
     ],
+    check: Annotated[bool, typer.Option("--check", help="Judge AFTER as `regress` would.")] = False,
+    threshold: regress.Threshold = None,
+    floor: regress.Floor = None,
+    strict: regress.Strict = False,
+    json: regress.JsonFile = None,
+    markdown: regress.MarkdownFile = None,
 ) -> None:
     """Compare two runs, method by method: time(before) / time(after), with intervals."""
     from study.cli.report_output import print_comparison
     from study.run.store import load_run
 
+    if check:
+        regress.check_stored((before, after), threshold, floor, strict, json, markdown)
+    if threshold or floor is not None or strict or json or markdown:
+        raise StudyError("--threshold, --floor, --strict, --json and --markdown need --check")
     print_comparison(load_run(before), load_run(after))

@@ -1,0 +1,131 @@
+"""The `regress` command, and what it shares with `compare --check`."""
+
+import math
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from study.cli.common import DEFAULT_CACHE, Cache, Mirror, Offline, ReadLimit, make_sources, note, say
+from study.errors import StudyError
+
+if TYPE_CHECKING:
+    from study.regress.verdict import Verdict
+
+app = typer.Typer()
+
+Threshold = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--threshold",
+        metavar="[NAME=]PERCENT",
+        help="The slowdown allowed in every phase, or in one phase or counter, as in read=20. Repeatable.",
+    ),
+]
+Floor = Annotated[
+    float | None, typer.Option("--floor", metavar="MS", help="Allow any phase to be this much slower.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if the outcome is inconclusive.")]
+JsonFile = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Write the verdict as JSON.")]
+MarkdownFile = Annotated[
+    Path | None, typer.Option("--markdown", metavar="FILE", help="Append the verdict as Markdown.")
+]
+
+
+@app.command()
+def regress(
+    base: Annotated[str, typer.Option("--base", metavar="GIT_REF", help="The revision to compare with.")],
+    source: Annotated[
+        str | None,
+        typer.Argument(metavar="[PRESET | FILE.toml]", help="A study, in place of the built-in suite."),
+    ] = None,
+    threshold: Threshold = None,
+    floor: Floor = None,
+    budget: Annotated[
+        float, typer.Option("--budget", metavar="S", help="Stop timing after so many seconds.")
+    ] = 90,
+    strict: Strict = False,
+    json: JsonFile = None,
+    markdown: MarkdownFile = None,
+    cache: Cache = DEFAULT_CACHE,
+    offline: Offline = False,
+    mirror: Mirror = None,
+    read_limit: ReadLimit = None,
+) -> None:
+    """Fail if the working tree's solver is wrong, or slower than the one at a git revision."""
+    _require_solver()
+    from study.regress.cases import SUITE
+    from study.regress.checkout import Checkout
+    from study.regress.gate import run_gate
+    from study.regress.rule import Limits
+    from study.spec import load_study
+
+    if not 0 < budget < math.inf:
+        raise StudyError(f"--budget must be a positive number of seconds, not {budget}")
+    limits = Limits.parse(threshold or [], floor)
+    _require_writable(json, markdown)
+    study = load_study(str(SUITE) if source is None else source)
+    sources = make_sources(cache, offline, mirror, read_limit)
+    # A cancelled job then ends its processes and removes its copies, as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        verdict = run_gate(study, Checkout.around(Path()), base, sources, limits, budget, note)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    _conclude(verdict, strict, json, markdown)
+
+
+def check_stored(
+    runs: tuple[Path, Path],
+    threshold: list[str] | None,
+    floor: float | None,
+    strict: bool,
+    json: Path | None,
+    markdown: Path | None,
+) -> NoReturn:
+    from study.regress.rule import Limits
+    from study.regress.stored import check_runs
+    from study.run.store import load_run
+
+    limits = Limits.parse(threshold or [], floor)
+    _require_writable(json, markdown)
+    _conclude(check_runs(load_run(runs[0]), load_run(runs[1]), limits), strict, json, markdown)
+
+
+def _require_solver() -> None:
+    """In an editable install this command runs on the very code that it is to judge."""
+    try:
+        import solver  # noqa: F401
+    except Exception as error:
+        raise StudyError(f"the working tree does not import: {type(error).__name__}: {error}") from None
+
+
+def _require_writable(json: Path | None, markdown: Path | None) -> None:
+    """Checked first, so that no measurement is lost."""
+    if json and markdown and json.resolve() == markdown.resolve():
+        raise StudyError("--json and --markdown need two different files")
+    for file in filter(None, (json, markdown)):
+        if file.is_dir():
+            raise StudyError(f"cannot write {file}: it is a folder")
+        if not file.parent.is_dir():
+            raise StudyError(f"cannot write {file}: there is no folder {file.parent}")
+        if not os.access(file if file.exists() else file.parent, os.W_OK):
+            raise StudyError(f"cannot write {file}: permission denied")
+
+
+def _conclude(verdict: "Verdict", strict: bool, json: Path | None, markdown: Path | None) -> NoReturn:
+    from study.regress import output
+
+    try:
+        if json:
+            json.write_text(output.as_json(verdict), "utf-8")
+        if markdown:
+            with markdown.open("a", encoding="utf-8") as summary:  # other steps of a job write there too
+                summary.write(output.as_markdown(verdict))
+    finally:
+        for line in output.as_lines(verdict):
+            say(line)
+    raise typer.Exit(output.exit_code(verdict, strict))

@@ -1,0 +1,77 @@
+"""From a study to the jobs that both sides are given."""
+
+import hashlib
+import pickle
+from dataclasses import dataclass
+from pathlib import Path
+
+import solver
+from study.problems import ProblemRef, Sources, load, locate
+from study.regress.probe import MODEL_FIELDS, Job
+from study.regress.verdict import READER, WRITERS, Key
+from study.spec import PEERS, Method, Plugin, Study
+
+SUITE = Path(__file__).with_name("suite.toml")
+
+
+@dataclass(frozen=True)
+class Case:
+    key: Key
+    ref: ProblemRef
+    problem: solver.Problem
+    job: Job
+
+
+def make_cases(study: Study, sources: Sources, scratch: Path, base_folder: Path) -> list[Case]:
+    """Every problem is written and read, and then solved by each of its methods that is not a peer."""
+    cases, loaded = [], dict[ProblemRef, tuple[solver.Problem, Path]]()
+    for experiment in study.experiments:
+        for ref in experiment.problems:
+            jobs = {}
+            if ref not in loaded:
+                loaded[ref] = load(ref, sources), scratch / f"{len(loaded)}.pickle"
+                _store(*loaded[ref])
+                jobs = _file_jobs(loaded[ref][1].stem, locate(ref, sources), base_folder)
+            problem, model = loaded[ref]
+            for method in experiment.methods:
+                if method.base not in PEERS and problem.A.shape[0] <= (method.max_rows or problem.A.shape[0]):
+                    jobs[method.name] = _solve_job(method, experiment.settings.time_limit)
+            cases += [
+                Case(Key(name, label(ref.set, ref.name)), ref, problem, job | {"model": str(model)})
+                for name, job in jobs.items()
+            ]
+    return cases
+
+
+def label(problem_set: str, name: str) -> str:
+    return name if problem_set == "generated" else f"{problem_set}/{name}"
+
+
+def plugin_file(plugin: Plugin) -> str:
+    """Its name in each side's folder."""
+    return f"plugin_{hashlib.sha256(bytes(plugin.path)).hexdigest()[:12]}.py"
+
+
+def _store(problem: solver.Problem, file: Path) -> None:
+    fields = (*MODEL_FIELDS, "name", "row_names", "col_names")
+    file.write_bytes(pickle.dumps({name: getattr(problem, name) for name in fields}))
+
+
+def _file_jobs(stem: str, file: Path | None, base_folder: Path) -> dict[str, Job]:
+    """Both sides read the same file: the problem's own, or else the one that the base has just written."""
+    writes = {name: {"action": "write", "file": f"{stem}.{format}"} for format, name in WRITERS.items()}
+    read = {"action": "read", "file": str(file.resolve() if file else base_folder / f"{stem}.mps")}
+    return writes | {READER: read}
+
+
+def _solve_job(method: Method, time_limit: float) -> Job:
+    """Only the options that the study changed are sent, so that each side keeps its own defaults."""
+    defaults = vars(solver.METHODS[method.base]) if method.base else {}
+    plugin = method.plugin
+    return {
+        "action": "solve",
+        "method": method.base,
+        "options": {name: value for name, value in method.options.items() if value != defaults[name]},
+        "plugin": plugin and (plugin_file(plugin), plugin.function, str(plugin.path.parent)),
+        "time_limit": time_limit,
+    }

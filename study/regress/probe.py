@@ -1,0 +1,149 @@
+"""The script that runs one revision of the solver: `python probe.py FOLDER`.
+
+That revision may be older or newer than this file. So the script imports nothing of `study`, uses only the
+solver's public names, and exchanges only Python's, NumPy's and SciPy's types with its parent.
+"""
+
+import copy
+import gc
+import os
+import pickle
+import sys
+import time
+import traceback
+import types
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+MODEL_FIELDS = ("c", "A", "row_lower", "row_upper", "col_lower", "col_upper", "offset", "maximize")
+_PROOFS = ("x", "row_duals", "reduced_costs", "farkas", "ray")
+_SCHEDULER = Path("/proc/thread-self/schedstat")
+
+Job = dict[str, Any]  # see cases.py
+
+
+class Probe:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def load(self) -> None:
+        sys.path.insert(0, str(self.folder))
+        import solver
+
+        if not Path(solver.__file__ or "").is_relative_to(self.folder):  # an installed copy was found
+            raise ImportError("solver/ has no __init__.py")
+        for name in ("Problem", "precompile", "read", "solve", "write"):
+            getattr(solver, name)
+        self.solver = solver
+
+    def compile(self, job: Job) -> None:
+        if job.get("method"):
+            self.solver.precompile(job["method"], **self._options(job))
+
+    def answer(self, job: Job) -> dict[str, Any]:
+        outcome = self._call(job)()
+        if job["action"] == "write":
+            return {}
+        if job["action"] == "read":
+            return {name: getattr(outcome, name) for name in MODEL_FIELDS}
+        work = {**outcome.counters, "iterations": outcome.iterations}
+        if outcome.presolve:
+            work["presolved_rows"] = outcome.presolve.rows_after
+        return {
+            "status": str(outcome.status),
+            "objective": None if outcome.objective is None else float(outcome.objective),
+            "message": str(outcome.message),
+            "work": {name: int(count) for name, count in work.items()},
+            **{name: getattr(outcome, name) for name in _PROOFS},
+        }
+
+    def time(self, job: Job) -> dict[str, float]:
+        """The solver's own timings, `wall` around the call, and how much of that it was `queued`."""
+        call = self._call(job)
+        before = _clocks()
+        outcome = call()
+        after = _clocks()
+        timings = outcome.timings if job.get("method") else {}
+        return {**timings, "wall": after[0] - before[0], "queued": after[1] - before[1]}
+
+    def _call(self, job: Job) -> Callable[[], Any]:
+        if job["action"] == "read":
+            return partial(self.solver.read, job["file"])
+        problem = _problem(self.solver.Problem, job["model"])
+        if job["action"] == "write":
+            return partial(self.solver.write, problem, self.folder / job["file"])
+        if job["method"] is None:
+            return partial(self._plugin(job), copy.deepcopy(problem), job["time_limit"])
+        return partial(self.solver.solve, problem, job["method"], job["time_limit"], **self._options(job))
+
+    def _options(self, job: Job) -> dict[str, Any]:
+        return job["options"] | ({"update": self._plugin(job)} if job["plugin"] else {})
+
+    def _plugin(self, job: Job) -> Any:
+        file, function, neighbours = job["plugin"]
+        return getattr(_module(self.folder / file, neighbours), function)
+
+
+@cache
+def _problem(kind: Any, file: str) -> Any:
+    return kind(**pickle.loads(Path(file).read_bytes()))
+
+
+@cache
+def _module(file: Path, neighbours: str) -> types.ModuleType:
+    module = sys.modules[file.stem] = types.ModuleType(file.stem)
+    module.__file__ = str(file)
+    sys.path.append(neighbours)
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    return module
+
+
+def _clocks() -> tuple[float, float]:
+    """The time and the seconds queued so far, with no interruption between the two readings."""
+    while True:
+        queued, now = _seconds_queued(), time.perf_counter()
+        if queued == _seconds_queued():
+            return now, queued
+
+
+def _seconds_queued() -> float:
+    """How long this thread has been ready to run while others had the processor. Only Linux tells."""
+    try:
+        return int(_SCHEDULER.read_bytes().split()[1]) / 1e9
+    except OSError:
+        return 0.0
+
+
+def _describe(error: BaseException, folder: Path) -> str:
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).is_relative_to(folder)]
+    place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}".replace(f"{folder}{os.sep}", "")[:1000]
+
+
+def serve(folder: Path) -> None:
+    # The solver may print and read as it likes: the standard streams no longer lead to the pipes.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    warnings.simplefilter("ignore")
+    sys.dont_write_bytecode = False  # every round imports the same copy
+    gc.disable()  # collections are made between calls instead
+    probe = Probe(folder)
+    while requests.peek(1):
+        name, arguments = pickle.load(requests)
+        try:
+            reply = pickle.dumps((True, getattr(probe, name)(*arguments)))
+        except BaseException as error:  # a plug-in may even call sys.exit
+            reply = pickle.dumps((False, _describe(error, folder)))
+        if name == "load":
+            gc.freeze()
+        gc.collect(0)
+        replies.write(reply)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))

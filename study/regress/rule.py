@@ -1,0 +1,189 @@
+"""The decision rule: answers, then work, then time. docs/regression.md states it in words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from study.analysis.statistics import ALPHA, student_margin
+from study.errors import StudyError
+from study.problems.hints import did_you_mean
+from study.problems.ref import OBJECTIVE_TOLERANCE
+from study.regress.verdict import (
+    COUNTERS,
+    INCONCLUSIVE,
+    PASS,
+    PHASES,
+    REGRESSION,
+    Answer,
+    Comparison,
+    Finding,
+    Key,
+    Verdict,
+)
+
+TIME_THRESHOLD, WORK_THRESHOLD = 0.07, 0.05
+FLOOR = 0.0002  # seconds
+WORK_FLOOR = {"iterations": 10, "refactorizations": 3, "factor_nonzeros": 1000, "presolved_rows": 3}
+ALONE = 3  # one problem varies more than a sum, so it may exceed the threshold by this factor
+MIN_ROUNDS = 3
+_NOT_ATTEMPTED = ("missing", "unreadable", "skipped")
+
+Rounds = dict[int, tuple[float, float]]  # the seconds of base and head, by round
+Samples = Mapping[tuple[str, Key], Rounds]  # by phase and case
+
+
+@dataclass(frozen=True)
+class Limits:
+    thresholds: dict[str, float] = field(default_factory=dict)  # fractions, by phase or counter
+    floor: float = FLOOR
+
+    @classmethod
+    def parse(cls, settings: Iterable[str], floor_ms: float | None = None) -> "Limits":
+        """From percentages such as `10` for all phases, or `read=20`. A named one wins."""
+        general: dict[str, float] = {}
+        named: dict[str, float] = {}
+        for setting in settings:
+            name, _, text = (part.strip() for part in setting.rpartition("="))
+            if name and name not in (known := (*PHASES, *COUNTERS)):
+                raise StudyError(
+                    f"--threshold: unknown phase or counter {name!r}.{did_you_mean(name, known)} "
+                    f"The choices are {', '.join(known)}."
+                )
+            if name:
+                named[name] = _fraction(text)
+            else:
+                general = dict.fromkeys(PHASES, _fraction(text))
+        if floor_ms is not None and not 0 <= floor_ms < math.inf:
+            raise StudyError(f"--floor must be zero or more milliseconds, not {floor_ms}")
+        return cls(general | named, FLOOR if floor_ms is None else floor_ms / 1000)
+
+    def largest_ratio(self, measure: str, base: float, scale: float) -> float:
+        is_work = measure in COUNTERS
+        threshold = self.thresholds.get(measure, WORK_THRESHOLD if is_work else TIME_THRESHOLD)
+        return 1 + max(scale * threshold, (WORK_FLOOR[measure] if is_work else self.floor) / base)
+
+
+def _fraction(percentage: str) -> float:
+    try:
+        value = float(percentage.removesuffix("%"))
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise StudyError(f"--threshold takes a percentage, as in 10 or read=20, not {percentage!r}")
+    return value / 100
+
+
+def judge_answers(
+    verdict: Verdict, base: Mapping[Key, Answer], head: Mapping[Key, Answer], limits: Limits
+) -> list[Key]:
+    """Enter what is free of noise in the verdict. Returns the cases that both sides proved."""
+    proven, keys = [], dict.fromkeys([*base, *head])
+    verdict.cases = len(keys)
+    for key in keys:
+        if fault := _fault(base.get(key), head.get(key)):
+            verdict.findings.append(Finding(fault[0], *key, fault[1]))
+        else:
+            proven.append(key)
+    counts: Samples = {
+        (counter, key): {0: (base[key].work[counter], head[key].work[counter])}
+        for counter in COUNTERS
+        for key in proven
+        if counter in base[key].work and counter in head[key].work
+    }
+    verdict.work = [_compare_work(series, limits) for series in _series(counts)]
+    return proven
+
+
+def _fault(base: Answer | None, head: Answer | None) -> tuple[str, str] | None:
+    if head and head.wrong:
+        also = " The base is wrong too." if base and base.wrong else ""
+        return REGRESSION, f"wrong answer: {head.reason}.{also}"
+    if head is None or head.status in _NOT_ATTEMPTED:
+        return INCONCLUSIVE, "missing from the new side" + (f": {head.reason}" if head else "")
+    if base is None or base.status in _NOT_ATTEMPTED:
+        return INCONCLUSIVE, "missing from the base" + (f": {base.reason}" if base else "")
+    if base.fingerprint and head.fingerprint and base.fingerprint != head.fingerprint:
+        return INCONCLUSIVE, "the two sides solved different models"
+    if not base.verified:
+        who = "the base has no" if head.verified else "neither side has a"
+        return INCONCLUSIVE, f"{who} proven answer ({base.status}: {base.reason})"
+    if head.status == "time_limit" and base.is_near_limit:
+        return INCONCLUSIVE, "out of time, but the base was close to the limit too"
+    if not head.verified:
+        return REGRESSION, f"was {base.status}, is now unproven ({head.status}: {head.reason})"
+    if head.status != base.status:
+        return REGRESSION, f"was {base.status}, is now {head.status}"
+    if base.status == "optimal" and not _same_optimum(base.objective, head.objective):
+        return REGRESSION, f"the optimum was {base.objective}, is now {head.objective}"
+    return None
+
+
+def _same_optimum(base: float | None, head: float | None) -> bool:
+    tolerance = 2 * OBJECTIVE_TOLERANCE  # each may be off by one tolerance
+    return math.isclose(base or 0.0, head or 0.0, rel_tol=tolerance, abs_tol=tolerance)
+
+
+@dataclass(frozen=True)
+class _Series:
+    measure: str
+    method: str
+    problem: str | None
+    values: np.ndarray  # rounds × (base, head)
+    scale: float  # of the threshold
+
+
+def _series(samples: Samples) -> list[_Series]:
+    """For each measure and method the sum over its problems, and then each problem alone."""
+    groups: dict[tuple[str, str], dict[str, Rounds]] = defaultdict(dict)
+    for (measure, key), rounds in samples.items():
+        groups[measure, key.method][key.problem] = rounds
+    series = []
+    for (measure, method), problems in groups.items():
+        shared = sorted(set.intersection(*map(set, problems.values())))
+        sums = np.sum([[rounds[number] for number in shared] for rounds in problems.values()], axis=0)
+        series.append(_Series(measure, method, None, sums.reshape(-1, 2), 1))
+        series += [
+            _Series(measure, method, problem, np.array([*rounds.values()]), ALONE)
+            for problem, rounds in problems.items()
+        ]
+    return [each for each in series if each.values.size]
+
+
+def _compare_work(series: _Series, limits: Limits) -> Comparison:
+    base, head = series.values[0].tolist()
+    ratio, limit = (
+        max(head, 1) / max(base, 1),
+        limits.largest_ratio(series.measure, max(base, 1), series.scale),
+    )
+    outcome = REGRESSION if round(ratio - limit, 12) > 0 else PASS
+    return Comparison(outcome, series.measure, series.method, series.problem, base, head, ratio, limit)
+
+
+def judge_timings(samples: Samples, limits: Limits) -> list[Comparison]:
+    series = [each for each in _series(samples) if each.values.max() > limits.floor]
+    return [_compare_time(each, limits, len(series)) for each in series]
+
+
+def _compare_time(series: _Series, limits: Limits, comparisons: int) -> Comparison:
+    """Student's interval for the mean of log(head / base) over the rounds.
+
+    A regression must also differ from no change at a stricter level. ALPHA is divided among the comparisons
+    (Bonferroni), and the k-th look at the data spends 1/(k(k + 1)) of it. Those shares sum to 1, so
+    sampling for as long as the answer is unclear does not raise the risk of a false alarm.
+    """
+    logs = np.log(np.maximum(series.values, 1e-9))
+    changes, rounds = logs[:, 1] - logs[:, 0], len(logs)
+    base, head = np.exp(logs.mean(axis=0)).tolist()
+    limit = limits.largest_ratio(series.measure, base, series.scale)
+    outcome, low, high = INCONCLUSIVE, None, None
+    if rounds >= MIN_ROUNDS:
+        mean, error, look = changes.mean(), changes.std(ddof=1) / math.sqrt(rounds), rounds - MIN_ROUNDS + 1
+        margin = student_margin(error, rounds - 1)
+        strict = student_margin(error, rounds - 1, ALPHA / comparisons / (look * (look + 1)))
+        low, high = math.exp(mean - margin), math.exp(mean + margin)
+        outcome = PASS if high <= limit else REGRESSION if low > limit and mean > strict else INCONCLUSIVE
+    place = series.measure, series.method, series.problem
+    return Comparison(outcome, *place, base, head, head / base, limit, low, high, rounds)

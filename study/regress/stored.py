@@ -1,0 +1,112 @@
+"""`compare --check`: the gate's rule, applied to two stored runs."""
+
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from study.analysis.solves import SOLVE, solves
+from study.regress.cases import label
+from study.regress.rule import MIN_ROUNDS, Limits, Rounds, judge_answers, judge_timings
+from study.regress.verdict import (
+    READER,
+    REGRESSION,
+    SOLVE_PHASES,
+    WRITERS,
+    Answer,
+    Key,
+    Verdict,
+    split_into_phases,
+)
+from study.run.store import StoredRun
+
+Times = dict[tuple[str, Key], list[float]]  # by phase and case, one for each repeat
+
+
+def check_runs(before: StoredRun, after: StoredRun, limits: Limits) -> Verdict:
+    verdict, base, head = Verdict(before.name, after.name), _answers(before.rows), _answers(after.rows)
+    for key in [key for key in base if key in head and base[key].status == head[key].status == "skipped"]:
+        del base[key], head[key]
+    proven = set(judge_answers(verdict, base, head, limits))
+    if verdict.outcome == REGRESSION:
+        verdict.notes.append("Times were not judged: answers and work come first.")
+    elif not proven:
+        verdict.doubt = "The runs have no proven answer in common."
+    elif difference := _why_times_differ(before, after):
+        verdict.notes.append(f"{difference}, so only answers and work were judged, and no times.")
+    else:
+        _judge_times(verdict, _times(before.rows, proven), _times(after.rows, proven), limits)
+    return verdict
+
+
+def _answers(rows: pd.DataFrame) -> dict[Key, Answer]:
+    answers = {}
+    for row in _records(solves(rows)):
+        work = row["counters"] | {name: row[name] for name in ("iterations", "presolved_rows")}
+        answers[_key(row)] = Answer(
+            **{name: row[name] for name in ("status", "verified", "wrong", "reason", "objective")},
+            work={name: int(count) for name, count in work.items() if pd.notna(count)},
+            is_near_limit=row["total_s"] > row["time_limit_s"] / 2,
+            fingerprint=row["fingerprint"],
+        )
+    return answers
+
+
+def _why_times_differ(before: StoredRun, after: StoredRun) -> str | None:
+    old, new = before.meta["provenance"], after.meta["provenance"]
+    hardware = [set(run.rows["hardware"]) - {""} for run in (before, after)]
+    if old.get("machine") != new.get("machine") or len(hardware[0] | hardware[1]) > 1:
+        return "The runs come from different machines"
+    if old.get("execution") != new.get("execution"):
+        return "The runs were carried out differently (jobs, cluster or threads)"
+    return None
+
+
+def _times(rows: pd.DataFrame, proven: set[Key]) -> Times:
+    """Of the undisturbed repeats. A run made on a busy machine would otherwise look like a regression."""
+    times: Times = defaultdict(list)
+    seen = set()
+    for row in _records(rows.sort_values([*SOLVE, "repeat"])):
+        if (key := _key(row)) not in proven:
+            continue
+        phases = split_into_phases({name: row.get(f"{name}_s", 0) for name in SOLVE_PHASES}, row["total_s"])
+        measured = {(phase, key): seconds for phase, seconds in phases.items()}
+        if not row["disturbed"] and (key.problem, row["repeat"]) not in seen:  # its methods share these
+            seen.add((key.problem, row["repeat"]))
+            measured["read", Key(READER, key.problem)] = row["read_s"]
+            measured["write", Key(WRITERS["csc"], key.problem)] = row["write_s"]
+        for entry, seconds in measured.items():
+            if pd.notna(seconds):
+                times[entry] += [] if row["disturbed"] else [seconds]
+    return times
+
+
+def _judge_times(verdict: Verdict, base: Times, head: Times, limits: Limits) -> None:
+    """The k-th repeats of the two runs make a round. They are independent, so any pairing would do."""
+    samples: dict[tuple[str, Key], Rounds] = {}
+    too_few = set()
+    for entry in base | head:
+        old, new = base.get(entry), head.get(entry)
+        if old is None and entry[0] in SOLVE_PHASES:  # a phase that is new took no time before
+            old = [0.0] * len(new or [])
+        if old is None or new is None:
+            continue
+        if len(rounds := dict(enumerate(zip(old, new, strict=False)))) >= MIN_ROUNDS:
+            samples[entry] = rounds
+        else:
+            too_few.add(entry[1])
+    verdict.timings = judge_timings(samples, limits)
+    if too_few:
+        examples = ", ".join(f"{key.method} on {key.problem}" for key in sorted(too_few)[:3])
+        verdict.doubt = (
+            f"The times of {len(too_few)} of the cases were not judged, for want of {MIN_ROUNDS} undisturbed "
+            f"repeats in each run: {examples}{', …' if len(too_few) > 3 else '.'}"
+        )
+
+
+def _key(row: dict[Any, Any]) -> Key:
+    return Key(row["method"], label(row["set"], row["problem"]))
+
+
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return table.to_dict("records")

@@ -1,0 +1,87 @@
+"""What is compared, and what the comparison finds."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+PASS, INCONCLUSIVE, REGRESSION = "pass", "inconclusive", "regression"
+
+# The phases do not overlap, so that a slowdown shows in one of them only.
+SOLVE_PHASES = ("scaling", "presolve", "lprref", "update", "simplex", "postsolve", "other")
+PHASES = ("read", "write", *SOLVE_PHASES)
+COUNTERS = ("iterations", "refactorizations", "factor_nonzeros", "presolved_rows")
+
+READER = "MPS reader"
+WRITERS = {"mps": "MPS writer", "csc": "CSC writer"}
+
+
+class Key(NamedTuple):
+    """A case. Reading and writing count as methods."""
+
+    method: str
+    problem: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    verified: bool = False
+    wrong: bool = False
+    reason: str = ""
+    objective: float | None = None
+    work: dict[str, int] = field(default_factory=dict)
+    is_near_limit: bool = False  # noise alone could have made it run out of time
+    fingerprint: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A case whose answer is bad, or that cannot be compared."""
+
+    outcome: str
+    method: str
+    problem: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One phase or counter of one method, on one problem or, if `problem` is None, summed over all."""
+
+    outcome: str
+    measure: str
+    method: str
+    problem: str | None
+    base: float  # seconds, or a count
+    head: float
+    ratio: float  # head / base
+    limit: float  # the largest ratio that passes
+    low: float | None = None  # counts have no interval, and nor has a single round
+    high: float | None = None
+    rounds: int | None = None
+
+
+@dataclass
+class Verdict:
+    base: str
+    head: str
+    cases: int = 0
+    findings: list[Finding] = field(default_factory=list)
+    work: list[Comparison] = field(default_factory=list)
+    timings: list[Comparison] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubt: str = ""  # why timings that were wanted could not be judged
+
+    @property
+    def outcome(self) -> str:
+        outcomes = {each.outcome for part in (self.findings, self.work, self.timings) for each in part}
+        if REGRESSION in outcomes:
+            return REGRESSION
+        return INCONCLUSIVE if INCONCLUSIVE in outcomes or self.doubt else PASS
+
+
+def split_into_phases(timings: dict[str, float], whole: float) -> dict[str, float]:
+    """The solver's `simplex` includes `update`; here it does not. `other` is the rest of the call."""
+    phases = {name: timings[name] for name in SOLVE_PHASES if timings.get(name, 0) > 0}
+    if "simplex" in phases:
+        phases["simplex"] -= phases.get("update", 0.0)
+    return phases | {"other": whole - sum(phases.values())}

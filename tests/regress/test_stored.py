@@ -1,0 +1,70 @@
+"""`compare --check` on made-up stored runs."""
+
+import json
+
+import pytest
+
+from tests.regress.helpers import ROOT, command
+
+
+def store(folder, update=1.0, read=1.0, cpu="A", jobs=1, problems=("afiro", "blend"), repeats=5, **changes):
+    folder.mkdir()
+    provenance = {"machine": {"cpu": cpu}, "execution": {"jobs": jobs}}
+    (folder / "run.json").write_text(json.dumps({"format": 1, "spec": {}, "provenance": provenance}))
+    rows = [
+        {"set": "optimal", "problem": problem, "method": "eta", "repeat": repeat, "hardware": cpu}
+        | {"status": "optimal", "verified": True, "objective": 1.0, "iterations": 1000, "time_limit_s": 60}
+        | {
+            "update_s": seconds,
+            "simplex_s": seconds + 1,
+            "total_s": seconds + 2,
+            "read_s": read,
+            "write_s": 1,
+        }
+        | changes
+        for problem in problems
+        for repeat in range(repeats)
+        for seconds in [update * (1 + (0.002 if folder.name == "old" else -0.002) * repeat)]
+    ]
+    (folder / "measurements.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize(
+    ("changes", "flags", "code", "expected"),
+    [
+        ({}, ["--strict"], 0, "PASS: new against old, 2 cases"),
+        ({"update": 1.2}, [], 1, "Regression: update of eta: +19.0 %"),
+        ({"update": 1.2}, ["--threshold", "update=30"], 0, "PASS"),
+        ({"read": 1.2}, [], 1, "Regression: read of MPS reader: +20.0 %"),
+        ({"presolve_s": 0.5}, [], 1, "Regression: presolve of eta"),
+        ({"update": 2, "cpu": "B"}, [], 0, "different machines, so only answers and work were judged"),
+        ({"update": 2, "jobs": 2}, [], 0, "carried out differently"),
+        ({"iterations": 1200, "cpu": "B"}, [], 1, "optimal/afiro +20.0 % (1,000 to 1,200)"),
+        ({"verified": False, "wrong": True, "reason": "x is off"}, [], 1, "wrong answer: x is off"),
+        ({"problems": ["afiro"]}, [], 0, "Unclear: eta on optimal/blend: missing from the new side"),
+        ({"problems": ["afiro"]}, ["--strict"], 1, "INCONCLUSIVE"),
+        ({"problems": []}, [], 0, "INCONCLUSIVE"),
+        ({"update": 2, "disturbed": True}, [], 0, "for want of 3 undisturbed repeats"),
+        ({"repeats": 1}, ["--strict"], 1, "for want of 3 undisturbed repeats"),
+    ],
+)
+def test_check(tmp_path, changes, flags, code, expected):
+    store(tmp_path / "old")
+    store(tmp_path / "new", **changes)
+    ran = command(tmp_path, "compare", "old", "new", "--check", "--json", "verdict.json", *flags)
+    assert expected in ran.stdout
+    assert ran.exit_code == code
+    assert "NaN" not in (tmp_path / "verdict.json").read_text()
+
+
+def test_a_real_run_is_no_regression_of_itself(tmp_path):
+    run = ROOT / "tests/run/fixtures/run-format-1"
+    command(tmp_path, "compare", run, run, "--check", "--json", "verdict.json")
+    verdict = json.loads((tmp_path / "verdict.json").read_text())
+    assert verdict["outcome"] != "regression"
+    assert {each["ratio"] for each in verdict["work"]} == {1}
+
+
+def test_the_gates_flags_need_check(tmp_path):
+    ran = command(tmp_path, "compare", "old", "new", "--strict")
+    assert ran.exit_code == 2 and "need --check" in ran.stderr

@@ -1,0 +1,54 @@
+name: CI
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: ${{ github.event_name == 'pull_request' }}
+
+jobs:
+  tests:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - uses: actions/cache@v4
+        with:
+          path: netlib_cache
+          key: netlib-${{ hashFiles('study/problems/catalogue.csv', 'benchmarks/netlib_baseline.py') }}
+      - run: pip install -e ".[dev]"
+      - run: ruff check . && ruff format --check . && mypy
+      - run: pytest -n auto
+      - run: pytest benchmarks --benchmark-disable
+      - run: python -m benchmarks.netlib_baseline
+
+  regress:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      # This checks out the pull request merged into its target, so the first parent is the target.
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 2
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: pip install -e .
+      - run: simplex-study regress --base HEAD^1 --json regress.json --markdown "$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: regress
+          path: regress.json

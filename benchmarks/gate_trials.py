@@ -1,0 +1,205 @@
+"""How often the regression gate is right: `python benchmarks/gate_trials.py [SCENARIO[=TRIALS] ...]`.
+
+It copies the project to a temporary git repository, plants one fault at a time in that copy's working tree,
+and runs `simplex-study regress --base HEAD` there, with the default settings. docs/regression.md has results.
+"""
+
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+from study.problems import Sources  # noqa: E402
+from study.regress.cases import SUITE, make_cases  # noqa: E402
+from study.regress.checkout import Checkout  # noqa: E402
+from study.regress.side import Side, share_one_processor  # noqa: E402
+from study.spec import load_study  # noqa: E402
+
+# The two slowdowns calibrate themselves: each call spins for 15 % of the time that it has just taken.
+SLOW_RANK_ONE = """
+from solver.compiled.clock import now
+
+
+@kernel
+def update(d, kind, h, r):
+    if kind != RANK_ONE:
+        return _honest_update(d, kind, h, r)
+    started = now()
+    _honest_update(d, kind, h, r)
+    ended = now()
+    worked = min(ended - started, 2e-9 * d.size**2)  # any more was an interruption
+    while now() < ended + 0.15 * worked:
+        pass
+"""
+SLOW_READER = """
+def read(*arguments, _read=read, **options):
+    from time import thread_time
+
+    started = thread_time()
+    problem = _read(*arguments, **options)
+    until = started + 1.15 * (thread_time() - started)
+    while thread_time() < until:
+        pass
+    return problem
+"""
+WRONG_ANSWER = """
+def solve(problem, method="auto", *arguments, _solve=solve, **options):
+    result = _solve(problem, method, *arguments, **options)
+    if method == "dual" and result.x is not None:
+        result.x[result.x.argmax()] *= 1.001
+    return result
+"""
+WORSE_PRICING = """
+def solve(problem, method="auto", *arguments, _solve=solve, **options):
+    if resolve_options(method, **options).pricing == "steepest-edge":
+        options["pricing"] = "dantzig"
+    return _solve(problem, method, *arguments, **options)
+"""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    trials: int
+    code: str = ""  # appended to the file
+    file: str = "solver/__init__.py"
+    renamed: str = ""  # a function of the file that the code replaces
+    cause: tuple[str, str] | None = None  # the measure and the method that the gate should name
+    is_loaded: bool = False
+
+
+SCENARIOS = {
+    "unchanged": Scenario(15),
+    "loaded": Scenario(5, is_loaded=True),
+    "rank-one": Scenario(
+        10, SLOW_RANK_ONE, "solver/basis/dense_updates.py", "update", cause=("update", "rank-one")
+    ),
+    "reader": Scenario(10, SLOW_READER, cause=("read", "MPS reader")),
+    "wrong": Scenario(10, WRONG_ANSWER, cause=("answer", "dual")),
+    "pricing": Scenario(10, WORSE_PRICING, cause=("iterations", "primal")),
+}
+# It streams through more memory than the caches hold, as a compiler or a test suite would.
+LOAD = "import numpy as np\na = np.ones(2**23)\nwhile True: a += 1"
+
+
+def git(project, *arguments):
+    identity = ["-c", "user.name=trial", "-c", "user.email=trial@example.org", "-c", "commit.gpgsign=false"]
+    subprocess.run(["git", *identity, *arguments], cwd=project, check=True, capture_output=True)
+
+
+def freeze(project):
+    for package in ("solver", "study"):
+        shutil.copytree(ROOT / package, project / package, ignore=shutil.ignore_patterns("__pycache__"))
+    git(project, "init")
+    git(project, "add", ".")
+    git(project, "commit", "-m", "Base")
+
+
+def plant(project, scenario):
+    git(project, "checkout", ".")
+    text = (project / scenario.file).read_text("utf-8")
+    if name := scenario.renamed:
+        assert text.count(f"def {name}(") == 1, f"{scenario.file} has changed; adapt the scenario"
+        text = text.replace(f"def {name}(", f"def _honest_{name}(")
+    (project / scenario.file).write_text(text + scenario.code, "utf-8")
+
+
+def planted_size(project, method, processes=4, pairs=50):
+    """The slowdown that was really planted: a plain median over many more calls than the gate makes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        base, head, checkout = Path(scratch, "base"), Path(scratch, "head"), Checkout(project)
+        checkout.export("HEAD", base)
+        checkout.copy(head)
+        cases = make_cases(load_study(str(SUITE)), Sources(), Path(scratch), base)
+        ratios = []
+        for seed in range(processes):
+            with Side(base, seed) as old, Side(head, seed) as new:
+                share_one_processor((old, new))
+                for case in cases:
+                    if case.job["action"] == "write":
+                        old.call("answer", case.job)  # the file to be read
+                    for _ in range(pairs if case.key.method == method else 0):
+                        before, after = (seconds_of(side.call("time", case.job)) for side in (old, new))
+                        ratios.append(after / before)
+    return statistics.median(ratios) - 1
+
+
+def seconds_of(call):
+    """The update of a solve, or the whole of a read."""
+    return call.get("update") or call["wall"] - call["queued"]
+
+
+def trial(project):
+    """The gate's verdict, the causes that it named, and its seconds."""
+    command = [sys.executable, "-m", "study", "regress", "--base", "HEAD", "--json", "verdict.json"]
+    (project / "verdict.json").unlink(missing_ok=True)
+    started = time.monotonic()
+    ran = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    seconds = time.monotonic() - started
+    if not (project / "verdict.json").exists():
+        sys.exit(ran.stderr)
+    verdict = json.loads((project / "verdict.json").read_text("utf-8"))
+    assert ran.returncode == (verdict["outcome"] == "regression")
+    entries = verdict["findings"] + verdict["work"] + verdict["timings"]
+    causes = {(e.get("measure", "answer"), e["method"]) for e in entries if e["outcome"] == "regression"}
+    return verdict, causes, seconds
+
+
+def run_scenario(project, name, trials):
+    scenario = SCENARIOS[name]
+    plant(project, scenario)
+    if scenario.cause and scenario.cause[0] in ("update", "read"):
+        print(
+            f"{name}: the planted slowdown measures {planted_size(project, scenario.cause[1]):.1%}",
+            flush=True,
+        )
+    outcomes, named, others, times = Counter(), 0, 0, []
+    with ExitStack() as stack:
+        if scenario.is_loaded:
+            stack.callback(stack.enter_context(subprocess.Popen([sys.executable, "-c", LOAD])).kill)
+        for number in range(1, trials + 1):
+            verdict, causes, seconds = trial(project)
+            outcomes[verdict["outcome"]] += 1
+            named += scenario.cause in causes
+            others += bool(causes - {scenario.cause})
+            times.append(seconds)
+            rounds = max((each["rounds"] for each in verdict["timings"]), default=0)
+            unclear = {
+                (e["measure"], e["method"]) for e in verdict["timings"] if e["outcome"] == "inconclusive"
+            }
+            print(
+                f"  {name} {number}: {verdict['outcome']}, {seconds:.0f} s, {rounds} rounds, "
+                f"load {os.getloadavg()[0]:.1f} {sorted(causes or unclear) or ''}",
+                flush=True,
+            )
+    if trials:
+        print(
+            f"{name}: {dict(outcomes)}; named the planted cause {named}, another cause {others}; "
+            f"median {statistics.median(times):.0f} s, longest {max(times):.0f} s",
+            flush=True,
+        )
+
+
+def main(arguments):
+    wanted = [argument.partition("=")[::2] for argument in arguments or SCENARIOS]
+    if not all(name in SCENARIOS and (trials or "0").isdigit() for name, trials in wanted):
+        sys.exit(f"{__doc__}\nThe scenarios are {', '.join(SCENARIOS)}.")
+    with tempfile.TemporaryDirectory() as scratch:
+        project = Path(scratch).resolve()
+        freeze(project)
+        for name, trials in wanted:
+            run_scenario(project, name, int(trials or SCENARIOS[name].trials))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -29,8 +29,7 @@ from study.cli.common import (
 from study.errors import MissingProblem, StudyError, Unreachable
 
 if TYPE_CHECKING:
-    from solver import Problem
-    from solver.result import PresolveCounts
+    from solver import Problem, Reduction
     from study.problems import ProblemRef
 
 app = typer.Typer()
@@ -178,7 +177,7 @@ def presolve(
         print(json.dumps({**summary, **asdict(reduction.counts), "seconds": reduction.seconds}, indent=2))
     else:
         say(f"{ref}: {level} presolve, {reduction.seconds:.3g} s, passes: {reduction.counts.passes}")
-        _say_counts(reduction.counts)
+        _say_counts(reduction)
         if infeasible:
             say("Presolve found the problem infeasible. `simplex-study solve` gives the proof.")
     if output and reduction.problem is None:
@@ -187,7 +186,8 @@ def presolve(
         _write(reduction.problem, output, to)
 
 
-def _say_counts(counts: "PresolveCounts") -> None:
+def _say_counts(reduction: "Reduction") -> None:
+    counts = reduction.counts
     rules = dict.fromkeys([*counts.rows_removed, *counts.cols_removed])
     say_table(
         ["", "rows", "cols", "nonzeros"],

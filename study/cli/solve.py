@@ -24,7 +24,7 @@ from study.cli.common import (
 from study.errors import StudyError
 
 if TYPE_CHECKING:
-    from solver.result import Progress
+    from solver import Progress
 
 app = typer.Typer()
 

@@ -26,6 +26,7 @@ from study.run.worker import Parent
 from study.spec import Method, Settings
 
 GRACE = 2.0  # seconds past the time limit, and a tenth of it, for a method to stop by itself
+LONG_SOLVE = 0.25  # seconds. A warm-up would not change such a time, only double the wait
 DRIFT_SECONDS = 2.0
 DRIFT_POINTS = 40
 PROOF_SECONDS = 60.0  # or the time limit, if that is longer
@@ -45,6 +46,7 @@ class Bench:
         self._parent, self._scratch = parent, scratch
         self._makers: dict[str, methods.SolveMaker] = {}
         self._loaded: _Loaded | None = None
+        self._has_run: set[str] = set()
         self._files_are_warm = False
         self._allowed_at = -math.inf
 
@@ -90,11 +92,14 @@ class Bench:
         loaded = self._load(source)
         start = partial(self._start, method, loaded.problem, settings.time_limit, memory_mb)
         self._allowed_at = -math.inf
+        if method.plugin and method.name not in self._has_run:
+            warm_up_below = math.inf  # its first call may import libraries or load compiled code
+        else:
+            warm_up_below = 0.0 if method.name in loaded.warm else LONG_SOLVE
         with Peak() as memory:
-            timing = time_solves(
-                start, settings, method.name in loaded.warm, lambda: self._parent.compilations
-            )
+            timing = time_solves(start, settings, warm_up_below, lambda: self._parent.compilations)
         loaded.warm.add(method.name)
+        self._has_run.add(method.name)
         self._parent.tell(messages.ALLOW, None)
         reference = partial(loaded.reference, max(settings.time_limit, PROOF_SECONDS))
         row = judge(loaded.problem, source.ref, timing.answers.values(), reference) | timing.columns()

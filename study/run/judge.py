@@ -1,11 +1,14 @@
 """Holding an answer against its proof and against what is known. None of this is timed."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import solver
 from study.problems import ProblemRef
 from study.run.journal import Row
 from study.run.plan import VERDICTS
+
+_CERTIFICATES = {"optimal": ("x", "row_duals"), "infeasible": ("farkas",), "unbounded": ("x", "ray")}
 
 
 def judge(
@@ -16,8 +19,8 @@ def judge(
 ) -> Row:
     """The columns for the worst of the answers that one measurement gave.
 
-    `reference` solves the problem by our own method. It supplies the certificate where a method says
-    infeasible or unbounded and has none: a proof holds whoever found it.
+    `reference` solves the problem by our own method. It supplies the parts of a certificate that a method
+    leaves out: a proof holds whoever found it.
     """
     rows = [_describe(answer) | _verdict(problem, ref, answer, reference) for answer in answers]
     return max(reversed(rows), key=lambda row: (row["wrong"], not row["verified"]))
@@ -47,15 +50,19 @@ def _verdict(
 ) -> Row:
     if answer.status not in VERDICTS:
         return _unverified(answer.message or str(answer.status).replace("_", " "), wrong=False)
+    if answer.status == "optimal" and answer.x is None:
+        return _unverified("unproven: it says optimal, but gave no x", wrong=False)
     if disagreement := ref.disagreement(answer.status, answer.objective):
         return _unverified(disagreement, wrong=True)
-    if answer.status == "optimal" or answer.farkas is not None or answer.ray is not None:
-        if not (check := solver.verify(problem, answer)):
-            return _unverified(f"the answer fails verification: {check.reason}", wrong=True)
-    elif not solver.verify(problem, proof := reference()):
-        return _unverified("unproven: it gave no certificate, and none was found", wrong=False)
-    elif proof.status != answer.status:
-        return _unverified(f"the problem is proven to be {proof.status}, not {answer.status}", wrong=True)
+    if lacking := [part for part in _CERTIFICATES[answer.status] if getattr(answer, part) is None]:
+        if not solver.verify(problem, proof := reference()):
+            return _unverified("unproven: it gave no certificate, and none was found", wrong=False)
+        if proof.status != answer.status:
+            return _unverified(f"the problem is proven to be {proof.status}, not {answer.status}", wrong=True)
+        # Any optimal duals prove any optimal x, but the method's reduced costs may belong to other duals.
+        answer = replace(answer, reduced_costs=None, **{part: getattr(proof, part) for part in lacking})
+    if not (check := solver.verify(problem, answer)):
+        return _unverified(f"the answer fails verification: {check.reason}", wrong=True)
     return {"verified": True, "wrong": False}
 
 

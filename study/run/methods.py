@@ -11,6 +11,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, Protocol
 
+import numba
 import numpy as np
 
 import solver
@@ -41,6 +42,11 @@ def prepare(method: Method, scratch: Path) -> SolveMaker:
     if method.base is None:
         assert method.plugin
         return partial(_UsersSolve, _function(method.plugin, scratch))
+    if (threads := method.options["threads"]) > (most := numba.config.NUMBA_NUM_THREADS):
+        # The solver would use fewer, and the row would claim a count that was never measured.
+        raise Failure(
+            "skipped", f"it needs {threads} threads, and the cores or NUMBA_NUM_THREADS allow {most}"
+        )
     kernel = method.plugin and _function(method.plugin, scratch)
     options = method.options | ({"update": kernel} if kernel else {})
     solver.precompile(method.base, **options)

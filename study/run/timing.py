@@ -16,7 +16,6 @@ from study.spec import Settings
 if sys.platform != "win32":
     import resource
 
-LONG_SOLVE = 0.25  # seconds. A warm-up would not change such a time, only double the wait
 LEAST_COUNTED = 0.0002  # seconds towards `min_time`, or a solve of microseconds would fill the disk
 _KEPT_PER_SAMPLE = ("total_s", "simplex_s", "update_s", "wall_s", "cpu_s")
 
@@ -37,9 +36,12 @@ class Timing:
 
 
 def time_solves(
-    start: Callable[[], Solve], settings: Settings, is_warm: bool, compilations: Callable[[], int]
+    start: Callable[[], Solve], settings: Settings, warm_up_below: float, compilations: Callable[[], int]
 ) -> Timing:
-    """Solve until the samples add up to `min_time`, or until a solve gives no verdict."""
+    """Solve until the samples add up to `min_time`, or until a solve gives no verdict.
+
+    The first solve is a warm-up if it compiles, or takes less than `warm_up_below` seconds.
+    """
     timing, spent, may_discard = Timing(), 0.0, True
     while True:
         compiled_before = compilations()
@@ -56,7 +58,7 @@ def time_solves(
         if result.status not in VERDICTS:
             timing.samples = [times]
             return timing
-        is_warm_up = compilations() > compiled_before or (not is_warm and times["wall_s"] < LONG_SOLVE)
+        is_warm_up = compilations() > compiled_before or times["wall_s"] < warm_up_below
         if not (is_warm_up and may_discard):
             timing.samples.append(times)
             spent += max(times["wall_s"], LEAST_COUNTED)

@@ -1,5 +1,6 @@
 """The `methods` of a study file: names, tables of options, grids and plug-ins."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, fields, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from study.spec.privacy import restore_path
 _SET_BY_THE_HARNESS = ("log", "measure_drift")
 _OPTIONS = [field.name for field in fields(solver.Options) if field.name not in _SET_BY_THE_HARNESS]
 _KEYS = ["name", "base", "kernel", "solver", "max_rows", *_OPTIONS]
+_PRIMAL_ONLY = ("start", "phase_one", "big_m", "pricing", "ratio_test", "recompute")
 
 
 def parse_methods(entries: Any, folder: Path) -> list[Method]:
@@ -57,7 +59,7 @@ def _from_table(entry: Any, folder: Path) -> list[Method]:
         return [method]
     # A name shows what sets the method apart: from the rest of its grid, and if unnamed from its base too.
     shown = [key for key, values in axes.items() if len(values) > 1 or "name" not in table]
-    return [
+    methods = [
         replace(
             method,
             name="+".join([method.name, *(_describe(key, changes[key]) for key in shown)]),
@@ -65,6 +67,26 @@ def _from_table(entry: Any, folder: Path) -> list[Method]:
         )
         for changes in checks.grid(axes)
     ]
+    _warn_of_idle_options(method, methods)
+    return methods
+
+
+def _warn_of_idle_options(base: Method, methods: list[Method]) -> None:
+    """Methods that differ only in options which they ignore would compare nothing but noise."""
+    idle = [
+        key
+        for key in _PRIMAL_ONLY
+        if any(
+            each.options["algorithm"] != "primal" and each.options[key] != base.options[key]
+            for each in methods
+        )
+    ]
+    if idle:
+        warnings.warn(
+            f"{base.name} may use the dual simplex, but {', '.join(idle)} can change only the primal; "
+            'to study that, set algorithm = "primal"',
+            stacklevel=1,
+        )
 
 
 def _before_options(table: dict[str, Any], folder: Path) -> Method:

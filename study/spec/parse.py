@@ -67,6 +67,10 @@ def _find(source: str) -> Path:
     path = Path(source)
     if (path / META).is_file():
         return path / META
+    if path.is_dir():
+        raise StudyError(
+            f"{source!r} is a folder without a {META}; name a preset, a study file or a stored run"
+        )
     if not path.exists():
         hint = did_you_mean(source, [*PRESETS, *map(str, path.parent.glob("*.toml"))])
         raise StudyError(
@@ -130,7 +134,10 @@ def _overridden(study: Study, overrides: Overrides) -> Study:
     experiments = [replace(each, settings=replace(each.settings, **changes)) for each in experiments]
     # Another study needs another folder, and the same command must find that folder again.
     tag = hashlib.sha256(ascii(overrides).encode()).hexdigest()[:6]
-    return replace(study, name=f"{study.name}-{tag}", experiments=tuple(experiments))
+    # The description heads the report, and may be untrue of other problems or methods.
+    replaced = " and ".join(key for key in ("problems", "methods") if getattr(overrides, key) is not None)
+    description = f"The study {study.name}, with other {replaced}." if replaced else study.description
+    return replace(study, name=f"{study.name}-{tag}", description=description, experiments=tuple(experiments))
 
 
 def _with_problems(experiments: list[Experiment], problems: list[ProblemRef]) -> list[Experiment]:

@@ -20,6 +20,8 @@ def portable_path(path: Path) -> str:
 
 
 def restore_path(text: str) -> str:
+    if not Path(text).is_absolute():  # only those are masked
+        return text
     for placeholder, name in _names().items():
         text = text.replace(placeholder, name)
     return text

@@ -28,7 +28,12 @@ def dask(tmp_path):
             process = subprocess.Popen(
                 [*command, "--dashboard-address=127.0.0.1:0", f"--scheduler-file={contact}", *arguments],
                 cwd=folder,
-                env=ENVIRONMENT | {"HOLD_FOLDER": str(tmp_path), "DASK_TEMPORARY_DIRECTORY": str(folder)},
+                env=ENVIRONMENT
+                | {
+                    "OPENBLAS_NUM_THREADS": "2",
+                    "HOLD_FOLDER": str(tmp_path),
+                    "DASK_TEMPORARY_DIRECTORY": str(folder),
+                },
             )
             cleanup.enter_context(process)
             cleanup.callback(process.kill)
@@ -54,7 +59,8 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     (desk / "s.toml").write_text("""
         problems = [{ family = "random", size = [10, 11, 12, 13], density = 0.5 }, "model.lp",
                     "staircase_2x3_feasible=no"]
-        methods = ["eta", "rank-one", { solver = "plugins.py:wait_if_asked" }]
+        methods = ["eta", "rank-one", { solver = "plugins.py:wait_if_asked" },
+                   { solver = "plugins.py:count_threads" }]
         repeats = 2
     """)
     assert run(desk, "s.toml", "--name", "local").code == 0
@@ -75,7 +81,8 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
         for name in ("local", "cluster")
     )
     columns = ["problem", "method", "repeat", "status", "verified", "iterations"]
-    assert len(remote) == 6 * 3 * 2
+    assert len(remote) == 6 * 4 * 2
+    assert list(remote.query("method == 'count_threads'").counters) == [{"threads": 1}] * 12
     assert remote[columns].equals(local[columns])
     assert (remote.groupby("problem").worker.nunique() == 1).all()
     assert remote.worker.str.startswith("dask-").all() and remote.hardware.equals(local.hardware)

@@ -1,15 +1,17 @@
 """One study in which everything goes wrong, with real processes."""
 
 import getpass
+import os
 import platform
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 import pytest
 
 import study
-from tests.run.helpers import plugin, run, write_model
+from tests.run.helpers import PLUGINS, plugin, run, write_model
 
 BAD = ["hang", "segfault", "hog", "fail", "forget_to_return", "lie"]
 
@@ -33,7 +35,8 @@ def ordeal(tmp_path_factory):
         methods = ["auto", {plugin("count_threads")}, {{ base = "eta", max_rows = 2 }}]
     """)
     before = set(psutil.Process().children(recursive=True))
-    outcome = run(folder, "ordeal.toml")
+    with patch.dict(os.environ, OPENBLAS_NUM_THREADS="2"):
+        outcome = run(folder, "ordeal.toml")
     outcome.left = set(psutil.Process().children(recursive=True)) - before
     outcome.folder = folder / "results/ordeal"
     outcome.rows = study.load(outcome.folder)
@@ -90,3 +93,22 @@ def test_nothing_stored_names_the_user_or_the_host(ordeal):
     assert f"{Path.home()}/" not in stored
     for name in (getpass.getuser(), platform.node()):
         assert not re.search(rf"[/-]{re.escape(name)}/|\"{re.escape(name)}\"", stored)
+
+
+def test_threads_are_granted_or_the_method_is_skipped(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
+    (tmp_path / "s.toml").write_text(f"""
+        problems = ["staircase_2x3"]
+        methods = [{{ name = "own", kernel = '{PLUGINS}:update_with_two_threads', threads = [2, 3] }}]
+        repeats = 1
+    """)
+    outcome = run(tmp_path, "s.toml")
+    rows = study.load(tmp_path / "results/s").sort_values("method")
+    assert list(rows.status) == ["optimal", "skipped"]
+    assert "it needs 3 threads" in outcome.text
+
+
+def test_a_plug_ins_first_call_is_never_a_sample(tmp_path):
+    (tmp_path / "s.toml").write_text(f"problems = ['staircase_2x2']\nmethods = [{plugin('start_slowly')}]")
+    assert run(tmp_path, "s.toml", "--repeats=1", "--name=n").code == 0
+    assert study.load(tmp_path / "results/n").iterations.item() >= 1

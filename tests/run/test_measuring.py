@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -70,7 +71,7 @@ def timed(monkeypatch):
     monkeypatch.setattr(time, "perf_counter", lambda: clock["wall"])
     monkeypatch.setattr(timing, "_cpu_time", lambda: clock["cpu"])
 
-    def timed(seconds, is_warm=True, cpu_share=1.0, **settings):
+    def timed(seconds, warm_up_below=0.0, cpu_share=1.0, **settings):
         remaining = list(seconds)
 
         class Solve:
@@ -84,13 +85,13 @@ def timed(monkeypatch):
             def result(self):
                 return solver.Result(solver.Status.optimal)
 
-        return timing.time_solves(Solve, Settings(**settings), is_warm, lambda: 0)
+        return timing.time_solves(Solve, Settings(**settings), warm_up_below, lambda: 0)
 
     return timed
 
 
 def test_a_short_solve_is_warmed_up_and_repeated_and_every_sample_kept(timed):
-    columns = timed([0.05, 0.005, 0.002, 0.004, 9], is_warm=False, min_time=0.01).columns()
+    columns = timed([0.05, 0.005, 0.002, 0.004, 9], warm_up_below=0.25, min_time=0.01).columns()
     assert columns["samples"]["total_s"] == [0.005, 0.002, 0.004]
     assert (columns["total_s"], columns["disturbed"]) == (0.004, False)
 
@@ -100,7 +101,7 @@ def test_a_solve_of_microseconds_is_not_repeated_without_end(timed):
 
 
 def test_a_long_solve_needs_no_warm_up(timed):
-    assert timed([2, 9], is_warm=False).columns()["samples"]["total_s"] == [2]
+    assert timed([2, 9], warm_up_below=0.25).columns()["samples"]["total_s"] == [2]
 
 
 @pytest.mark.parametrize(("cpu_share", "disturbed"), [(0.5, True), (0.95, False), (2, False)])
@@ -116,6 +117,7 @@ PROBLEM = solver.Problem([1.0], [[1.0]], row_lower=[2.0])
 RIGHT = solver.Result(solver.Status.optimal, 2.0, np.array([2.0]), np.array([1.0]))
 FEASIBLE = solver.Result(solver.Status.optimal, 3.0, np.array([3.0]), np.array([1.0]))
 CLAIM = solver.Result(solver.Status.infeasible)
+ONLY_X = replace(RIGHT, row_duals=None)
 NOTHING = solver.Result(solver.Status.time_limit)
 
 
@@ -127,6 +129,10 @@ NOTHING = solver.Result(solver.Status.time_limit)
         ([RIGHT], {"status": "infeasible"}, None, False, True),
         ([FEASIBLE], {}, None, False, True),
         ([RIGHT, FEASIBLE, RIGHT], {}, None, False, True),
+        ([ONLY_X], {}, RIGHT, True, False),
+        ([ONLY_X], {}, NOTHING, False, False),
+        ([replace(FEASIBLE, row_duals=None)], {}, RIGHT, False, True),
+        ([solver.Result(solver.Status.optimal, 2.0)], {}, RIGHT, False, False),
         ([CLAIM], {}, RIGHT, False, True),
         ([CLAIM], {}, NOTHING, False, False),
         ([NOTHING], {"objective": 2.0}, None, False, False),
@@ -135,3 +141,12 @@ NOTHING = solver.Result(solver.Status.time_limit)
 def test_judging(answers, known, reference, verified, wrong):
     row = judge(PROBLEM, ProblemRef("file", "p", **known), answers, lambda: reference)
     assert (row["verified"], row["wrong"], "reason" in row) == (verified, wrong, not verified)
+
+
+@pytest.mark.parametrize(("ray", "verified"), [(1.0, True), (-1.0, False)])
+def test_a_ray_without_a_point_is_judged_on_its_own_merit(ray, verified):
+    problem = solver.Problem([-1.0], [[1.0]], row_lower=[2.0])
+    answer = solver.Result(solver.Status.unbounded, ray=np.array([ray]))
+    proof = solver.Result(solver.Status.unbounded, x=np.array([2.0]), ray=np.array([1.0]))
+    row = judge(problem, ProblemRef("file", "p"), [answer], lambda: proof)
+    assert (row["verified"], row["wrong"]) == (verified, not verified)

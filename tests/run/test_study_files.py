@@ -153,3 +153,29 @@ def test_bad_usage_exits_2_and_writes_nothing(tmp_path, arguments, message):
     outcome = run(tmp_path, *arguments)
     assert outcome.code == 2 and message in outcome.text
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("base", "warnings"), [("dual", 1), ("auto", 1), ("primal", 0)])
+def test_options_that_the_dual_simplex_ignores_are_pointed_out(tmp_path, recwarn, base, warnings):
+    file = tmp_path / "s.toml"
+    file.write_text(f'problems = "afiro"\nmethods = [{{ base = "{base}", pricing = ["devex", "bland"] }}]')
+    load_study(str(file))
+    assert sum("pricing can change only the primal" in str(each.message) for each in recwarn) == warnings
+
+
+def test_a_description_does_not_outlive_the_problems_that_it_describes():
+    assert "no network" in load_study("quick", Overrides(repeats=1)).description
+    changed = load_study("quick", Overrides(problems=("afiro",)))
+    assert changed.description == "The study quick, with other problems."
+
+
+def test_braces_in_a_file_name_are_kept(tmp_path):
+    (tmp_path / "{user}.lp").touch()
+    (tmp_path / "s.toml").write_text('problems = ["{user}.lp"]')
+    (ref,) = load_study(str(tmp_path / "s.toml")).experiments[0].problems
+    assert ref.path.name == "{user}.lp"
+
+
+def test_a_folder_that_is_no_run_is_refused(tmp_path):
+    with pytest.raises(StudyError, match=r"a folder without a run\.json"):
+        load_study(str(tmp_path))

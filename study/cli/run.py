@@ -59,7 +59,8 @@ def run(
     study = load_study(source, Overrides(_split(problems), _split(methods), repeats, time_limit))
     folder = Path("results", _checked_name(study.name if name is None else name))
     sources = make_sources(cache, offline, mirror, read_limit)
-    _check_placement(jobs, scheduler)
+    threads = max((each.options.get("threads", 1) for each in study.methods.values()), default=1)
+    _check_placement(jobs, scheduler, threads)
     if dry_run:
         run_output.print_plan(study, folder)
         return
@@ -107,12 +108,13 @@ def _checked_name(name: str) -> str:
     return name
 
 
-def _check_placement(jobs: int, scheduler: str | None) -> None:
+def _check_placement(jobs: int, scheduler: str | None, threads: int) -> None:
     if jobs < 1:
         raise StudyError(f"--jobs must be at least 1, not {jobs}")
     if scheduler is not None and not scheduler.strip():
         raise StudyError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     if scheduler is not None and jobs != 1:
         raise StudyError("--jobs is for this machine; on a cluster, the number of Dask workers decides")
-    if jobs > (cores := os.cpu_count() or 1):
-        note(f"Warning: {jobs} jobs share {cores} cores, so the times will be disturbed.")
+    if jobs > 1 and jobs * threads > (cores := os.cpu_count() or 1):
+        each = f" of up to {threads} threads" if threads > 1 else ""
+        note(f"Warning: {jobs} jobs{each} share {cores} cores, so the times will be disturbed.")

@@ -62,7 +62,8 @@ def _verdict(
         # Any optimal duals prove any optimal x, but the method's reduced costs may belong to other duals.
         answer = replace(answer, reduced_costs=None, **{part: getattr(proof, part) for part in lacking})
     if not (check := solver.verify(problem, answer)):
-        return _unverified(f"the answer fails verification: {check.reason}", wrong=True)
+        credit = "" if ref.objective is None else ", though its objective is the known optimum"
+        return _unverified(f"the answer fails verification: {check.reason}{credit}", wrong=True)
     return {"verified": True, "wrong": False}
 
 

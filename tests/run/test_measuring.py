@@ -150,3 +150,9 @@ def test_a_ray_without_a_point_is_judged_on_its_own_merit(ray, verified):
     proof = solver.Result(solver.Status.unbounded, x=np.array([2.0]), ray=np.array([1.0]))
     row = judge(problem, ProblemRef("file", "p"), [answer], lambda: proof)
     assert (row["verified"], row["wrong"]) == (verified, not verified)
+
+
+def test_a_right_objective_with_a_faulty_proof_is_told_from_a_wrong_one():
+    sloppy = replace(RIGHT, x=np.array([1.9]))
+    row = judge(PROBLEM, ProblemRef("file", "p", objective=2.0), [sloppy], lambda: RIGHT)
+    assert row["wrong"] and "its objective is the known optimum" in row["reason"]

@@ -179,3 +179,12 @@ def test_braces_in_a_file_name_are_kept(tmp_path):
 def test_a_folder_that_is_no_run_is_refused(tmp_path):
     with pytest.raises(StudyError, match=r"a folder without a run\.json"):
         load_study(str(tmp_path))
+
+
+@pytest.mark.parametrize(("threads", "is_crowded"), [(1, False), (2, True)])
+def test_threads_count_towards_crowding_the_cores(tmp_path, monkeypatch, threads, is_crowded):
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    (tmp_path / "s.toml").write_text(
+        f'problems = "afiro"\nmethods = [{{ base = "eta", threads = {threads} }}]'
+    )
+    assert ("share 2 cores" in run(tmp_path, "s.toml", "--jobs=2", "--dry-run").text) == is_crowded

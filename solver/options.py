@@ -130,7 +130,7 @@ METHODS = {
 }
 
 
-def resolve_options(method: str = "auto", **changes: Any) -> Options:
+def resolve_options(method: str = "auto", /, **changes: Any) -> Options:
     """The options of a method with some of them changed. A wrong name or value is a ValueError."""
     _require_one_of("method", method, METHODS)
     for name in changes:

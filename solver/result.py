@@ -62,7 +62,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Progress:
-    """One line of the iteration log. The numbers are those of the presolved, scaled problem."""
+    """One line of the iteration log. Infeasibilities are those of the presolved, scaled problem."""
 
     iterations: int
     phase: str

@@ -5,6 +5,8 @@ geometric      a few passes that divide each row and column by √(smallest·lar
                the columns. The factors are powers of two, so they add no rounding error.
 """
 
+import math
+
 import numpy as np
 
 from solver.compiled.arrays import Floats, floats
@@ -12,6 +14,7 @@ from solver.compiled.kernel import kernel
 from solver.model import Model
 
 GEOMETRIC_PASSES = 4
+WIDEST = 2.0**20  # of the geometric factors
 
 
 class Scaled:
@@ -19,40 +22,21 @@ class Scaled:
 
     def __init__(self, model: Model, kind: str) -> None:
         self.row, self.col = floats(model.rows, 1.0), floats(model.cols, 1.0)
-        self.objective = 1.0
-        if kind == "equilibration":
-            _scale_columns(model, self.row, self.col, False)
-            _scale_rows(model, self.row, self.col, False, floats(model.rows), floats(model.rows))
-        else:
-            self._choose_geometric(model)
-        value = np.empty_like(model.value)
-        _multiply(model, self.row, self.col, value)
         self.model = Model(
             rows=model.rows,
             cols=model.cols,
             start=model.start,
             index=model.index,
-            value=value,
-            cost=model.cost * self.col * self.objective,
-            offset=model.offset * self.objective,
-            row_lower=model.row_lower * self.row,
-            row_upper=model.row_upper * self.row,
-            col_lower=model.col_lower / self.col,
-            col_upper=model.col_upper / self.col,
+            value=np.empty(len(model.value)),
+            cost=floats(model.cols),
+            row_lower=floats(model.rows),
+            row_upper=floats(model.rows),
+            col_lower=floats(model.cols),
+            col_upper=floats(model.cols),
         )
-
-    def _choose_geometric(self, model: Model) -> None:
-        smallest, largest = floats(model.rows), floats(model.rows)
-        for _ in range(GEOMETRIC_PASSES):
-            _scale_columns(model, self.row, self.col, True)
-            _scale_rows(model, self.row, self.col, True, smallest, largest)
-        self.row = _power_of_two(self.row)
-        _scale_columns(model, self.row, self.col, False)
-        self.col = _power_of_two(self.col)
-        # Tolerances are absolute, so small costs must not be left to hide below them.
-        largest_cost = np.abs(model.cost * self.col).max(initial=0.0)
-        if 0.0 < largest_cost < 1.0:
-            self.objective = float(_power_of_two(1.0 / largest_cost, 60))
+        choose = _equilibrate if kind == "equilibration" else _choose_geometric
+        self.objective = choose(model, self.row, self.col, floats(model.rows), floats(model.rows))
+        _multiply(model, self.row, self.col, self.objective, self.model)
 
     def restore_optimum(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x * self.col, y * self.row / self.objective
@@ -66,8 +50,34 @@ class Scaled:
         return y * self.row
 
 
-def _power_of_two(factors: Floats, widest: int = 20) -> Floats:
-    return np.exp2(np.minimum(np.maximum(np.rint(np.log2(factors)), -widest), widest))
+@kernel
+def _equilibrate(model: Model, row: Floats, col: Floats, smallest: Floats, largest: Floats) -> float:
+    """Set the factors of the rows and columns, and return the objective's. The last two are scratch."""
+    _scale_columns(model, row, col, False)
+    _scale_rows(model, row, col, False, smallest, largest)
+    return 1.0
+
+
+@kernel
+def _choose_geometric(model: Model, row: Floats, col: Floats, smallest: Floats, largest: Floats) -> float:
+    for _ in range(GEOMETRIC_PASSES):
+        _scale_columns(model, row, col, True)
+        _scale_rows(model, row, col, True, smallest, largest)
+    for i in range(model.rows):
+        row[i] = _power_of_two(row[i], WIDEST)
+    _scale_columns(model, row, col, False)
+    largest_cost = 0.0
+    for j in range(model.cols):
+        col[j] = _power_of_two(col[j], WIDEST)
+        largest_cost = max(largest_cost, abs(model.cost[j]) * col[j])
+    # Tolerances are absolute, so small costs must not be left to hide below them.
+    return _power_of_two(1.0 / largest_cost, WIDEST**3) if 0.0 < largest_cost < 1.0 else 1.0
+
+
+@kernel
+def _power_of_two(factor: float, widest: float) -> float:
+    """The nearest one, from 1/widest to widest."""
+    return math.ldexp(1.0, math.frexp(min(max(factor, 1.0 / widest), widest) * math.sqrt(0.5))[1])
 
 
 @kernel
@@ -102,7 +112,12 @@ def _scale_rows(
 
 
 @kernel
-def _multiply(model: Model, row: Floats, col: Floats, value: Floats) -> None:
+def _multiply(model: Model, row: Floats, col: Floats, objective: float, scaled: Model) -> None:
+    scaled.offset = model.offset * objective
+    for i in range(model.rows):
+        scaled.row_lower[i], scaled.row_upper[i] = model.row_lower[i] * row[i], model.row_upper[i] * row[i]
     for j in range(model.cols):
+        scaled.cost[j] = model.cost[j] * col[j] * objective
+        scaled.col_lower[j], scaled.col_upper[j] = model.col_lower[j] / col[j], model.col_upper[j] / col[j]
         for k in range(model.start[j], model.start[j + 1]):
-            value[k] = model.value[k] * col[j] * row[model.index[k]]
+            scaled.value[k] = model.value[k] * col[j] * row[model.index[k]]

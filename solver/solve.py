@@ -4,7 +4,8 @@ A verdict is returned only if it passes `verify` on the user's problem. When it 
 from its basis with tighter tolerances; then starts again without presolve; then without scaling too.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from solver.model import Model, to_model
 from solver.options import Options, is_number, resolve_options
 from solver.presolve import LEVELS, Presolved, presolve
 from solver.problem import Problem
-from solver.result import Result, Status
+from solver.result import Progress, Result, Status
 from solver.scaling import Scaled
 from solver.simplex.driver import NumericalTrouble, OutOfIterations
 from solver.simplex.engine import Engine
@@ -26,6 +27,7 @@ PHASES = ("scaling", "presolve", "lprref", "simplex", "update", "postsolve", "ve
 TIGHTENINGS = 2
 
 Stage = Scaled | Presolved
+Log = Callable[[Progress], None]
 
 
 def solve(problem: Problem, method: str = "auto", time_limit: float | None = None, **options: Any) -> Result:
@@ -96,10 +98,17 @@ class _Solve:
             if stage is not None:
                 model = stage.model
                 stages.append(stage)
+        if options.log:
+            options = replace(options, log=self._in_users_units(options.log, model, stages))
         engine = Engine(model, options, self.counters, self.deadline, self.tally, self.started)
         for _ in range(1 + TIGHTENINGS):
             yield self._restore(engine.run(), stages)
             engine.tighten()
+
+    def _in_users_units(self, log: Log, model: Model, stages: list[Stage]) -> Log:
+        factor = -1.0 if self.problem.maximize else 1.0
+        factor /= math.prod(stage.objective for stage in stages if isinstance(stage, Scaled))
+        return lambda line: log(replace(line, objective=factor * (line.objective + model.offset) + 0.0))
 
     def _scale(self, model: Model, options: Options) -> Stage | None:
         if options.scaling == "off":

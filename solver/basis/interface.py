@@ -67,7 +67,7 @@ class Basis(Record):
         self.is_dense, self.threads = matrices > 0, options.threads
         if self.is_dense:
             require_memory(matrices, self.size, options.memory_limit_mb)
-        self.dense = DenseInverse(self.size if self.is_dense else 0, matrices, deadline)
+            self.dense = DenseInverse(self.size, matrices, deadline)
         usual = NEVER if self.is_dense else min(MOST_SPARSE_UPDATES, 100 + self.size // 4)
         self.most_updates = min(options.refactor_interval or usual, NEVER if self.is_dense else 100_000)
         self.unit = SparseVector(self.size)
@@ -80,7 +80,8 @@ class Basis(Record):
         self.room = room
         self.lu = Factors(self.size, updates, room, threshold)
         self.row_etas = RowEtas(self.size, updates, room)
-        self.eta_file = EtaFile(updates, 4 * room if self.kind == PRODUCT_FORM else 0)
+        if self.kind == PRODUCT_FORM:
+            self.eta_file = EtaFile(updates, 4 * room)
 
     def enlarge(self) -> None:
         """Double the sparse storage. The factors are lost."""
@@ -121,7 +122,9 @@ class Basis(Record):
 @kernel
 def _start_afresh(basis: Basis) -> None:
     e = basis.lu.elimination
-    basis.updates = basis.eta_file.count = 0
+    basis.updates = 0
+    if basis.kind == PRODUCT_FORM:
+        basis.eta_file.count = 0
     basis.last_row = -1
     basis.growth = basis.growth_sum = 0.0
     # The simplex recomputes its values after each factorisation, which is a pass over the matrix.
@@ -153,7 +156,8 @@ def ftran(basis: Basis, vector: SparseVector, is_entering: bool) -> None:
         dense.ftran(basis.dense, vector)
     else:
         forrest_tomlin.ftran(basis.lu, basis.row_etas, vector, is_entering and basis.kind == FORREST_TOMLIN)
-        product_form.ftran(basis.eta_file, vector)
+        if basis.kind == PRODUCT_FORM:
+            product_form.ftran(basis.eta_file, vector)
     _note_density(vector)
 
 
@@ -163,7 +167,8 @@ def btran(basis: Basis, vector: SparseVector, is_pivot_row: bool) -> None:
     if basis.is_dense:
         dense.btran(basis.dense, vector)
     else:
-        product_form.btran(basis.eta_file, vector)
+        if basis.kind == PRODUCT_FORM:
+            product_form.btran(basis.eta_file, vector)
         forrest_tomlin.btran(basis.lu, basis.row_etas, vector, is_pivot_row and basis.kind == FORREST_TOMLIN)
     _note_density(vector)
 

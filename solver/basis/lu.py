@@ -53,6 +53,19 @@ def factorize(lu: Factors, matrix: Columns, basic: Ints, deadline: Deadline) -> 
     a row that found none. Putting the logicals of those rows in those positions repairs the basis.
     """
     e = lu.elimination
+    if _factorize_while_sparse(lu, matrix, basic, deadline):
+        eliminate_dense_block(e, lu.nucleus.cols, deadline)
+        _assemble(lu)
+    if e.pivots == e.size:
+        return []
+    positions, rows = np.flatnonzero(e.col_slot == UNPIVOTED), np.flatnonzero(e.row_slot == UNPIVOTED)
+    return list(zip(positions.tolist(), rows.tolist(), strict=True))
+
+
+@kernel
+def _factorize_while_sparse(lu: Factors, matrix: Columns, basic: Ints, deadline: Deadline) -> bool:
+    """Returns whether a dense block is left, for which Python has to allocate."""
+    e = lu.elimination
     load_basis(e, matrix, basic)
     take_column_singletons(e, matrix, basic)
     if e.pivots < e.size:
@@ -60,12 +73,9 @@ def factorize(lu: Factors, matrix: Columns, basic: Ints, deadline: Deadline) -> 
     if e.pivots < e.size:
         load_nucleus(e, lu.nucleus)
         if eliminate_while_sparse(e, lu.nucleus, deadline):
-            eliminate_dense_block(e, lu.nucleus.cols, deadline)
-    if e.pivots < e.size:
-        positions, rows = np.flatnonzero(e.col_slot == UNPIVOTED), np.flatnonzero(e.row_slot == UNPIVOTED)
-        return list(zip(positions.tolist(), rows.tolist(), strict=True))
+            return True
     _assemble(lu)
-    return []
+    return False
 
 
 @kernel
@@ -80,6 +90,8 @@ def _store(e: Elimination, entries: Entries, cols: Lines, rows: Lines) -> None:
 @kernel
 def _assemble(lu: Factors) -> None:
     e = lu.elimination
+    if e.pivots < e.size:
+        return
     for i in range(lu.size):
         lu.row_of_slot[e.row_slot[i]] = i
         lu.position_of_slot[e.col_slot[i]] = i

@@ -14,11 +14,16 @@ Matrix = Annotated[NDArray[np.float64], "two dimensions, row-major"]
 
 
 def floats(size: int, fill: float = 0.0) -> Floats:
-    return np.full(size, fill) if fill else np.zeros(size)
+    return _filled(np.empty(size), fill) if fill else np.zeros(size)
 
 
 def ints(size: int, fill: int = 0) -> Ints:
-    return np.full(size, fill, np.int32) if fill else np.zeros(size, np.int32)
+    return _filled(np.empty(size, np.int32), fill) if fill else np.zeros(size, np.int32)
+
+
+def _filled(array: NDArray, value: float) -> NDArray:
+    array.fill(value)  # several times quicker than np.full on a short array
+    return array
 
 
 def bools(size: int) -> Bools:

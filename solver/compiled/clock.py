@@ -3,8 +3,6 @@
 import logging
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -26,17 +24,20 @@ def now() -> float:
 
 def working_time() -> float:
     """Like `now`, but standing still while Numba compiles or loads a kernel."""
-    return now() - float(_compile_seconds[0])
+    return now() - _compile_seconds.item()
 
 
-@contextmanager
-def timed(timings: dict[str, float], phase: str) -> Iterator[None]:
-    """Add the working time of a block to `timings[phase]`."""
-    start = working_time()
-    try:
-        yield
-    finally:
-        timings[phase] = timings.get(phase, 0.0) + working_time() - start
+class timed:
+    """Add the working time of a `with` block to `timings[phase]`."""
+
+    def __init__(self, timings: dict[str, float], phase: str) -> None:
+        self.timings, self.phase = timings, phase
+
+    def __enter__(self) -> None:
+        self.start = working_time()
+
+    def __exit__(self, *_: object) -> None:
+        self.timings[self.phase] = self.timings.get(self.phase, 0.0) + working_time() - self.start
 
 
 class OutOfTime(Exception):

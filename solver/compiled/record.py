@@ -16,8 +16,8 @@ Python owns the memory, which gives three rules:
 
 import ctypes
 import inspect
-import operator
 import struct
+from operator import attrgetter, getitem, setitem
 from typing import Any, ClassVar
 
 import numpy as np
@@ -72,7 +72,7 @@ class Record:
 def _describe(name: str, annotation: Any) -> tuple[Any, Any, Any]:
     """A field's C type, Numba type and Python descriptor."""
     if annotation in _SCALARS:
-        return *_SCALARS[annotation], _ScalarField(name)
+        return *_SCALARS[annotation], _scalar_field(name)
     if annotation == Matrix:
         return ctypes.c_int64 * 3, types.float64[:, ::1], _ArrayField(name, np.float64, 2)
     if annotation in _VECTORS:
@@ -81,15 +81,8 @@ def _describe(name: str, annotation: Any) -> tuple[Any, Any, Any]:
     return ctypes.c_int64, annotation._numba_type_, _RecordField(name, annotation)
 
 
-class _ScalarField:
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def __get__(self, record: Record | None, owner: type) -> Any:
-        return self if record is None else getattr(record._memory, self.name)
-
-    def __set__(self, record: Record, value: Any) -> None:
-        setattr(record._memory, self.name, value)
+def _scalar_field(name: str) -> property:
+    return property(attrgetter(f"_memory.{name}"), lambda record, value: setattr(record._memory, name, value))
 
 
 class _ArrayField:
@@ -100,12 +93,14 @@ class _ArrayField:
         self.pack = struct.Struct(f"{1 + dimensions}Q").pack_into
 
     def __set__(self, record: Record, array: np.ndarray) -> None:
-        if array.dtype != self.dtype or array.ndim != self.dimensions or not array.flags.c_contiguous:
-            raise TypeError(f"{self.name} must be a contiguous {self.dimensions}-D array of {self.dtype}")
+        if array.dtype != self.dtype or array.ndim != self.dimensions:
+            raise TypeError(f"{self.name} must be a {self.dimensions}-D array of {self.dtype}")
         try:  # a solve sets hundreds of arrays, and this is the quickest way to an address
             address = ctypes.addressof(_view_of(array))
-        except TypeError:  # a read-only array
-            address = array.ctypes.data
+        except TypeError:
+            if not array.flags.c_contiguous:
+                raise TypeError(f"{self.name} must be contiguous") from None
+            address = array.ctypes.data  # of a read-only array
         record.__dict__[self.name] = array
         self.pack(record._memory, record._offsets[self.name], address, *array.shape)
 
@@ -208,7 +203,5 @@ def _index_from_front(operation: Any) -> Any:
     return lower
 
 
-extending.lower_builtin(operator.getitem, Vector, types.Integer)(_index_from_front(operator.getitem))
-extending.lower_builtin(operator.setitem, Vector, types.Integer, types.Any)(
-    _index_from_front(operator.setitem)
-)
+extending.lower_builtin(getitem, Vector, types.Integer)(_index_from_front(getitem))
+extending.lower_builtin(setitem, Vector, types.Integer, types.Any)(_index_from_front(setitem))

@@ -6,7 +6,7 @@ It is done from the start if the options ask for it, and otherwise when the loop
 
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
-from solver.simplex.state import State, is_fixed
+from solver.simplex.state import State, is_fixed, label
 
 
 class Degeneracy(Record):
@@ -31,11 +31,6 @@ def widen_basic(s: State, size: float) -> None:
 
 
 @kernel
-def _label(s: State, j: int) -> int:
-    return int(2.0**48 * (s.noise[j] - 1.0))
-
-
-@kernel
 def note_pivot(s: State, watch: Degeneracy, entering: int, leaving_variable: int, step: float) -> None:
     """Count degenerate pivots. A cycle shows as a signature met again (Brent's method)."""
     if step > 1e-3 * s.primal_tolerance:
@@ -43,7 +38,7 @@ def note_pivot(s: State, watch: Degeneracy, entering: int, leaving_variable: int
         return
     s.counters.degenerate_pivots += 1
     watch.run += 1
-    watch.signature += _label(s, entering) - _label(s, leaving_variable)
+    watch.signature += label(s, entering) - label(s, leaving_variable)
     if watch.signature == watch.remembered:
         s.counters.guard_cycling += 1
         watch.run = watch.longest_run + 1

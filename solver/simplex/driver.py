@@ -1,6 +1,5 @@
 """What the primal and dual loops share between pivots: factorising, limits, the log, and the drift guard."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -20,6 +19,7 @@ from solver.simplex.state import (
     State,
     all_values,
     exchange,
+    signature,
 )
 
 DRIFT_CHECK = 50  # pivots between checks of a dense inverse
@@ -45,7 +45,7 @@ class Driver:
         self.phase = ""
         self.logged_at = started
         self.factored_at = -1  # the iteration
-        self.visited: Counter[int] = Counter()  # the bases met in this phase, by their signatures
+        self.visited: dict[int, int] = {}  # how often this phase has met each basis, by its signature
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
 
@@ -58,7 +58,7 @@ class Driver:
         finally:
             if phase.endswith(" I"):
                 s.counters.phase_one_iterations += s.iterations - before
-        self._log()
+            self._log()
 
     def factor(self) -> None:
         """Factor the basis, replacing dependent columns by logicals."""
@@ -92,9 +92,9 @@ class Driver:
     def _check_for_circles(self) -> None:
         """Rounding can lead through the same bases for ever, by steps that each seem to make progress."""
         s = self.state
-        signature = int((s.noise[s.basic] * 2**32).astype(int).sum())
-        self.visited[signature] += 1
-        if self.visited[signature] > MOST_VISITS:
+        key = signature(s)
+        self.visited[key] = self.visited.get(key, 0) + 1
+        if self.visited[key] > MOST_VISITS:
             s.counters.guard_cycling += 1
             raise NumericalTrouble("rounding errors keep leading back to the same basis")
 

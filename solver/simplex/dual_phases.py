@@ -42,10 +42,10 @@ def run_dual(driver: Driver) -> int | None:
     if _needs_phase_one(s):
         _box_for_phase_one(s)
         with driver.in_phase("dual I"):
-            _optimize(driver, dual)
+            _optimize(driver, dual, needs_proof=False)
         restore_bounds(s)
     with driver.in_phase("dual II"):
-        verdict = _optimize(driver, dual)
+        verdict = _optimize(driver, dual, needs_proof=True)
     s.cost[:] = s.true_cost
     if verdict == INFEASIBLE:
         driver.farkas = dual.sign * s.inverse_row.value
@@ -55,24 +55,31 @@ def run_dual(driver: Driver) -> int | None:
     return OPTIMAL if is_optimal else None
 
 
+@kernel
 def _compute_dual_values(s: State) -> None:
     compute_duals(s)
     compute_reduced_costs(s, 0, s.variables)
 
 
-def _optimize(driver: Driver, dual: Dual) -> int:
+@kernel
+def _refresh(s: State, dual: Dual) -> None:
+    """Compute afresh all that the iterations update."""
+    _compute_dual_values(s)
+    dual.breakpoints.has_free = _make_dual_feasible(s)
+    compute_x_basic(s)
+    rank_all(s, dual.pricing)
+
+
+def _optimize(driver: Driver, dual: Dual, needs_proof: bool) -> int:
     s = driver.state
     while True:
-        _compute_dual_values(s)
-        dual.breakpoints.has_free = _make_dual_feasible(s)
-        compute_x_basic(s)
-        rank_all(s, dual.pricing)
+        _refresh(s, dual)
         reason = driver.pivot(iterate, dual)
         if reason == STALLED:
             s.counters.guard_stalling += 1
             dual.degenerate_run = 0
             _perturb_costs(s)
-        elif driver.confirm(reason):
+        elif (reason == OPTIMAL and not needs_proof) or driver.confirm(reason):
             return reason
 
 

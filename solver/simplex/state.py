@@ -22,6 +22,7 @@ from solver.options import Options
 from solver.simplex.pivot_row import PivotRow, enter_basis, leave_basis
 
 NONBASIC = -1
+_MODULUS = 2**31 - 1
 
 # Why a loop returned. The first four are the answers of `basis.interface.update`.
 GO_ON, REFACTOR, INACCURATE, FINISH_UPDATE = range(4)
@@ -84,34 +85,40 @@ class State(Record):
     def __init__(self, model: Model, options: Options, counters: Counters, deadline: Deadline) -> None:
         m, n = self.rows, self.cols = model.rows, model.cols
         self.variables, self.counters, self.deadline = n + m, counters, deadline
-        self.matrix = _with_logicals(model)
-        self.true_cost = np.concatenate((model.cost, floats(m + 1)))
-        self.true_lower = np.concatenate((model.col_lower, -model.row_upper, [0.0]))
-        self.true_upper = np.concatenate((model.col_upper, -model.row_lower, [0.0]))
-        self.cost = self.true_cost.copy()
-        self.lower, self.upper = self.true_lower.copy(), self.true_upper.copy()
+        size, room = n + m + 1, int(model.start[-1]) + 2 * m
+        self.matrix = Columns(start=ints(size + 1), index=np.empty(room, np.int32), value=np.empty(room))
+        self.true_cost, self.true_lower, self.true_upper = floats(size), floats(size), floats(size)
+        self.cost, self.lower, self.upper, self.noise = floats(size), floats(size), floats(size), floats(size)
+        _load(self, model)
 
-        self.basic, self.position = np.arange(n, n + m, dtype=np.int32), ints(n + m + 1)
+        self.basic, self.position = np.arange(n, n + m, dtype=np.int32), ints(size)
         self.basis = Basis(self.matrix, self.basic, options, deadline)
-        self.value, self.move, self.reduced = floats(n + m + 1), floats(n + m + 1), floats(n + m + 1)
-        self.x_basic, self.basic_lower, self.basic_upper, self.duals = (floats(m) for _ in range(4))
+        self.value, self.move, self.reduced = floats(size), floats(size), floats(size)
+        self.x_basic, self.duals = floats(m), floats(m)
+        self.basic_lower, self.basic_upper = floats(m), floats(m)
         self.column, self.inverse_row, self.scratch = SparseVector(m), SparseVector(m), SparseVector(m, 1.0)
         self.row = PivotRow(self.matrix, m, n + m)
-        self.noise = 1.0 + np.random.Generator(np.random.PCG64(_SEED)).random(n + m + 1)
 
 
-_SEED = np.random.SeedSequence(2005)
-
-
-def _with_logicals(model: Model) -> Columns:
-    """[A I], and an empty last column with room for the artificial."""
-    rows = np.arange(model.rows, dtype=np.int32)
-    end = model.start[-1]
-    return Columns(
-        start=np.concatenate((model.start, end + 1 + rows, [end + model.rows]), dtype=np.int32),
-        index=np.concatenate((model.index[:end], rows, rows)),
-        value=np.concatenate((model.value[:end], floats(2 * model.rows, 1.0))),
-    )
+@kernel
+def _load(s: State, model: Model) -> None:
+    """The matrix is [A I], and an empty last column with room for the artificial."""
+    matrix, entries = s.matrix, model.start[s.cols]
+    for k in range(entries):
+        matrix.index[k], matrix.value[k] = model.index[k], model.value[k]
+    for j in range(s.cols):
+        matrix.start[j], s.true_cost[j] = model.start[j], model.cost[j]
+        s.true_lower[j], s.true_upper[j] = model.col_lower[j], model.col_upper[j]
+    for i in range(s.rows):
+        j, k = s.cols + i, entries + i
+        matrix.start[j], matrix.index[k], matrix.value[k] = k, i, 1.0
+        s.true_lower[j], s.true_upper[j] = -model.row_upper[i], -model.row_lower[i]
+    matrix.start[s.variables] = matrix.start[s.variables + 1] = entries + s.rows
+    random = 2005
+    for j in range(s.variables + 1):
+        s.cost[j], s.lower[j], s.upper[j] = s.true_cost[j], s.true_lower[j], s.true_upper[j]
+        random = 48271 * random % _MODULUS  # Lehmer's generator, with the constants of Park and Miller
+        s.noise[j] = 1.0 + random / _MODULUS
 
 
 @kernel
@@ -176,6 +183,20 @@ def restore_bounds(s: State) -> None:
         s.lower[j], s.upper[j] = s.true_lower[j], s.true_upper[j]
         if s.position[j] == NONBASIC:
             set_nonbasic(s, j, s.move[j] < 0.0)
+
+
+@kernel
+def label(s: State, j: int) -> int:
+    """A random number for a variable. Their sum over the basic variables tells bases apart."""
+    return int(2.0**32 * s.noise[j] * s.noise[j])
+
+
+@kernel
+def signature(s: State) -> int:
+    total = 0
+    for position in range(s.rows):
+        total += label(s, s.basic[position])
+    return total
 
 
 def all_values(s: State) -> Floats:

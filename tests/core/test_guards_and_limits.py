@@ -132,7 +132,9 @@ def test_ctrl_c_reaches_a_compiled_loop():
 
 def test_the_log_ends_at_the_last_iteration():
     lines = []
-    result = solver.solve(medium_problem(1), "dual", log=lines.append)
+    plain = medium_problem(1)
+    problem = solver.Problem(plain.c / 100, plain.A, plain.row_lower, plain.row_upper, 0, 5, 7, maximize=True)
+    result = solver.solve(problem, "dual", log=lines.append)
     assert lines[-1].iterations == result.iterations
     assert lines[-1].objective == pytest.approx(result.objective, rel=1e-5)
     assert lines[-1].primal_infeasibility <= 1e-7

@@ -1,8 +1,8 @@
 """Scaling: the model with A replaced by R·A·C, for positive diagonal R and C.
 
 equilibration  the thesis's §2.1: each column is divided by its largest magnitude, then each row
-geometric      a few passes that divide each row and column by √(smallest·largest), then equilibration of
-               the columns. The factors are powers of two, so they add no rounding error.
+geometric      a few passes that divide each row and column by √(smallest·largest), then equilibration.
+               The factors are powers of two, so they add no rounding error.
 """
 
 import math
@@ -13,7 +13,7 @@ from solver.compiled.arrays import Floats, floats
 from solver.compiled.kernel import kernel
 from solver.model import Model
 
-GEOMETRIC_PASSES = 4
+GEOMETRIC_PASSES = 3
 WIDEST = 2.0**20  # of the geometric factors
 
 
@@ -63,6 +63,7 @@ def _choose_geometric(model: Model, row: Floats, col: Floats, smallest: Floats, 
     for _ in range(GEOMETRIC_PASSES):
         _scale_columns(model, row, col, True)
         _scale_rows(model, row, col, True, smallest, largest)
+    _equilibrate(model, row, col, smallest, largest)
     for i in range(model.rows):
         row[i] = _power_of_two(row[i], WIDEST)
     _scale_columns(model, row, col, False)

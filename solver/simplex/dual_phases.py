@@ -26,7 +26,7 @@ from solver.simplex.state import (
     set_nonbasic,
 )
 
-PERTURBATION = 5e-7
+PERTURBATION = 5e-7  # relative to the cost
 
 
 def run_dual(driver: Driver) -> int | None:
@@ -86,10 +86,6 @@ def _optimize(driver: Driver, dual: Dual, needs_proof: bool) -> int:
 @kernel
 def _perturb_costs(s: State) -> None:
     """Break ties in the ratio test, moving each cost the way that helps dual feasibility."""
-    largest = 0.0
-    for j in range(s.cols):
-        largest = max(largest, abs(s.true_cost[j]))
-    base = PERTURBATION * (largest**0.25 if largest > 100.0 else max(largest, 1.0))
     for j in range(s.variables):
         if is_fixed(s, j) or is_free(s, j):
             continue
@@ -99,7 +95,7 @@ def _perturb_costs(s: State) -> None:
             direction = 1.0 if s.cost[j] >= 0.0 else -1.0
         else:
             continue
-        s.cost[j] += direction * base * s.noise[j] * (1.0 + abs(s.true_cost[j]))
+        s.cost[j] += direction * PERTURBATION * s.noise[j] * (1.0 + abs(s.true_cost[j]))
 
 
 @kernel

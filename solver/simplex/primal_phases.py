@@ -13,7 +13,7 @@ from solver.simplex.primal_pricing import price, start_weights
 from solver.simplex.solution import compute_duals, compute_x_basic, primal_infeasibility
 from solver.simplex.state import FEASIBLE, INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED, State, restore_bounds
 
-WIDENING = 5e-7
+WIDENING = 1e-5
 MOST_ROUNDS = 50
 LOST_FEASIBILITY = -1
 

@@ -128,8 +128,9 @@ def _start_afresh(basis: Basis) -> None:
     basis.last_row = -1
     basis.growth = basis.growth_sum = 0.0
     # The simplex recomputes its values after each factorisation, which is a pass over the matrix.
-    recomputing = len(basis.matrix.value) + 4 * len(basis.matrix.start)
-    basis.factor_cost = 20_000 + 30 * e.size + 25 * (e.lower.count + e.upper.count) + 3 * e.work + recomputing
+    # The weights are fitted, in units of one entry of an update met in a solve.
+    recomputing = 2 * len(basis.matrix.value) + 12 * len(basis.matrix.start)
+    basis.factor_cost = 50_000 + 75 * e.size + 60 * (e.lower.count + e.upper.count) + 8 * e.work + recomputing
 
 
 @kernel

@@ -9,6 +9,7 @@ from solver.compiled.kernel import thread_pool
 from solver.model import Model, matrix_of
 from solver.options import Options
 from solver.result import Result, Status
+from solver.simplex.choice import suits_primal
 from solver.simplex.crash import crash
 from solver.simplex.driver import Driver
 from solver.simplex.dual_phases import run_dual
@@ -38,7 +39,9 @@ class Engine:
         started: float,
     ) -> None:
         self.options, self.tally, self.is_warm = options, tally, False
-        self.use_dual = options.algorithm == "dual" or (options.algorithm == "auto" and _suits_dual(model))
+        self.use_dual = options.algorithm == "dual" or (
+            options.algorithm == "auto" and not suits_primal(model)
+        )
         with timed(tally.timings, "simplex"):
             s = self.state = State(model, options, counters, deadline)
             s.primal_tolerance = s.dual_tolerance = _tolerance(model, options)
@@ -93,10 +96,6 @@ class Engine:
 
 # After the dual simplex only a few pivots remain, which would not repay exact edge weights.
 _CLEAN_UP = Options(pricing="devex", perturb=False)
-
-
-def _suits_dual(model: Model) -> bool:
-    return True
 
 
 def _tolerance(model: Model, options: Options) -> float:

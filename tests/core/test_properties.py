@@ -73,3 +73,12 @@ def test_badly_scaled_problems_keep_their_optimum(method, seed):
     A = r[:, None] * plain.A.toarray() * c
     scaled = solver.Problem(plain.c * c, A, plain.row_lower * r, plain.row_upper * r, 0, plain.col_upper / c)
     assert_proven(scaled, solver.solve(scaled, method), *highs_answer(plain), tolerance=1e-6)
+
+
+@pytest.mark.parametrize(("right_hand_side", "chosen"), [(0.0, "primal"), (1.0, "dual")])
+def test_auto_takes_the_primal_for_equalities_that_start_feasible(right_hand_side, chosen):
+    plain, lines = medium_problem(1), []
+    b = right_hand_side * (plain.A @ np.ones(90))
+    problem = solver.Problem(plain.c, plain.A, b, b, col_upper=5.0)
+    assert_proven(problem, solver.solve(problem, presolve=False, log=lines.append), *highs_answer(problem))
+    assert lines[0].phase.startswith(chosen)

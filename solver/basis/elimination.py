@@ -17,7 +17,8 @@ UNPIVOTED = -1
 class Elimination(Record):
     size: int
     pivots: int
-    column_singletons: int  # they take the first slots, where L is the identity
+    unit_columns: int  # columns of one entry take the first slots, where U is diagonal
+    column_singletons: int  # with those that become so, they take the slots where L is the identity
     work: int  # arithmetic and searching in the nucleus, roughly in entries touched
     row_slot: Ints
     col_slot: Ints
@@ -61,6 +62,7 @@ def load_basis(e: Elimination, matrix: Columns, basic: Ints) -> None:
         else:
             e.stack[others] = col
             others += 1
+    e.unit_columns = e.pivots
     for other in range(others):
         col = e.stack[other]
         before = e.active.count

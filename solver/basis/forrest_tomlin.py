@@ -64,7 +64,9 @@ def ftran(lu: Factors, etas: RowEtas, vector: SparseVector, keep_spike: bool) ->
             mark(x, lu.size + eta)
     if keep_spike:
         etas.spike.count = copy_nonzeros(x, lu.slots, etas.spike.index, etas.spike.value)
-    solve_downwards(lu.upper_cols, lu.upper_scale, x, lu.slots, lu.position_of_slot, vector)
+    solve_downwards(
+        lu.upper_cols, lu.upper_scale, x, lu.elimination.unit_columns, lu.slots, lu.position_of_slot, vector
+    )
 
 
 @kernel
@@ -80,7 +82,9 @@ def btran(lu: Factors, etas: RowEtas, vector: SparseVector, keep_z: bool) -> Non
         if value != 0.0:
             x.value[slot] = 0.0
             subtract_and_mark_line(x, etas.multipliers, slot - lu.size, -value)
-    solve_downwards(lu.lower_rows, lu.lower_scale, x, lu.slots, lu.row_of_slot, vector)
+    solve_downwards(
+        lu.lower_rows, lu.lower_scale, x, lu.elimination.column_singletons, lu.slots, lu.row_of_slot, vector
+    )
 
 
 @kernel

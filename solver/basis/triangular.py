@@ -12,7 +12,7 @@ from solver.basis.storage import Lines
 from solver.basis.vector import TINY, SparseVector
 from solver.compiled.arrays import Floats, Ints, Longs, floats
 from solver.compiled.bits import ONE, highest_bit, lowest_bit
-from solver.compiled.kernel import kernel
+from solver.compiled.kernel import inlined_kernel, kernel
 from solver.compiled.record import Record
 
 
@@ -43,13 +43,13 @@ def move_in(vector: SparseVector, slot_of: Ints, x: Workspace) -> None:
     vector.count = 0
 
 
-@kernel
+@inlined_kernel
 def subtract_line(x: Workspace, lines: Lines, k: int, factor: float) -> None:
     for place in range(lines.start[k], lines.end[k]):
         x.value[lines.index[place]] -= factor * lines.value[place]
 
 
-@kernel
+@inlined_kernel
 def subtract_and_mark_line(x: Workspace, lines: Lines, k: int, factor: float) -> None:
     for place in range(lines.start[k], lines.end[k]):
         i = lines.index[place]
@@ -85,12 +85,15 @@ def solve_upwards(lines: Lines, scale: Floats, x: Workspace, first: int, size: i
 
 @kernel
 def solve_downwards(
-    lines: Lines, scale: Floats, x: Workspace, size: int, name_of: Ints, result: SparseVector
+    lines: Lines, scale: Floats, x: Workspace, first: int, size: int, name_of: Ints, result: SparseVector
 ) -> None:
-    """Solve, and move unknown k to entry `name_of[k]` of the empty `result`. Line k reaches only below k."""
+    """Solve, and move unknown k to entry `name_of[k]` of the empty `result`.
+
+    Line k reaches only below k, and the lines before `first` are empty.
+    """
     count = 0
     if x.dense:
-        for k in range(size - 1, -1, -1):
+        for k in range(size - 1, first - 1, -1):
             value = x.value[k] * scale[k]
             x.value[k] = 0.0
             if abs(value) > TINY:
@@ -98,6 +101,12 @@ def solve_downwards(
                 result.index[count] = name_of[k]
                 result.value[name_of[k]] = value
                 count += 1
+        for k in range(first):  # with no branch to mispredict. Adding spares a name that an update has reused
+            value = x.value[k] * scale[k]
+            significant = abs(value) > TINY
+            x.value[k], result.index[count] = 0.0, name_of[k]
+            result.value[name_of[k]] += value * significant
+            count += significant
         for word in range(len(x.marks)):
             x.marks[word] = 0
     else:

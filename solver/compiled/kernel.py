@@ -29,6 +29,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A kernel for a loop so short that calling it would cost as much as running it."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that may create arrays."""
     return _compile(function, _nrt=True)

@@ -6,6 +6,8 @@ We pass these breakpoints in groups of near ties while the slope stays positive,
 pivot of the last group that has a good one.
 """
 
+from math import copysign
+
 import numpy as np
 
 from solver.compiled.arrays import Floats, Ints
@@ -35,10 +37,12 @@ def _collect(s: State, points: Breakpoints, sign: float, least_pivot: float) -> 
         move = s.move[row.variable[k]]
         if points.has_free and is_free(s, row.variable[k]):
             move = 1.0 if sign * row.alpha[k] > 0.0 else -1.0
-        size = sign * move * row.alpha[k]
-        points.entry[count], points.size[count] = k, size
-        points.slack[count] = move * s.reduced[row.variable[k]]
-        count += size > least_pivot
+        points.entry[count] = k
+        count += sign * move * row.alpha[k] > least_pivot
+    for point in range(count):
+        k = points.entry[point]
+        points.size[point] = abs(row.alpha[k])
+        points.slack[point] = copysign(1.0, sign * row.alpha[k]) * s.reduced[row.variable[k]]
     points.count = count
 
 

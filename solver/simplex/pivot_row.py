@@ -81,7 +81,7 @@ def compute_row(row: PivotRow, rho: SparseVector) -> None:
     sums, work, count = row.sums, 0, 0
     for k in range(rho.count):
         work += row.split[rho.index[k]] - row.start[rho.index[k]]
-    if 3 * work > len(sums.value):  # scanning the result is cheaper than listing it on the way
+    if 6 * work > len(sums.value):  # scanning the result is cheaper than listing it on the way
         for k in range(rho.count):
             i = rho.index[k]
             factor = rho.value[i]

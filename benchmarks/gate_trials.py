@@ -39,7 +39,7 @@ def update(d, kind, h, r):
     _honest_update(d, kind, h, r)
     ended = now()
     worked = min(ended - started, 2e-9 * d.size**2)  # any more was an interruption
-    while now() < ended + 0.15 * worked:
+    while now() < ended + 0.135 * worked:  # reading the clock adds the rest
         pass
 """
 SLOW_READER = """
@@ -63,7 +63,7 @@ def solve(problem, method="auto", *arguments, _solve=solve, **options):
 WORSE_PRICING = """
 def solve(problem, method="auto", *arguments, _solve=solve, **options):
     if resolve_options(method, **options).pricing == "steepest-edge":
-        options["pricing"] = "dantzig"
+        options["pricing"] = "devex"
     return _solve(problem, method, *arguments, **options)
 """
 
@@ -155,6 +155,19 @@ def trial(project):
     return verdict, causes, seconds
 
 
+def describe(verdict, cause):
+    entries = verdict["work"] + verdict["timings"]
+    ratio = next((e["ratio"] for e in entries if (e["measure"], e["method"]) == cause), None)
+    rounds = max((each["rounds"] for each in verdict["timings"]), default=0)
+    parts = [verdict["outcome"], f"{rounds} rounds", f"load {os.getloadavg()[0]:.1f}"]
+    parts += [f"estimate {ratio - 1:+.1%}"] if ratio else []
+    if verdict["outcome"] != "pass":
+        parts += sorted(
+            {f"{e['measure']} of {e['method']}" for e in entries if e["outcome"] == verdict["outcome"]}
+        )
+    return ", ".join(parts)
+
+
 def run_scenario(project, name, trials):
     scenario = SCENARIOS[name]
     plant(project, scenario)
@@ -173,15 +186,7 @@ def run_scenario(project, name, trials):
             named += scenario.cause in causes
             others += bool(causes - {scenario.cause})
             times.append(seconds)
-            rounds = max((each["rounds"] for each in verdict["timings"]), default=0)
-            unclear = {
-                (e["measure"], e["method"]) for e in verdict["timings"] if e["outcome"] == "inconclusive"
-            }
-            print(
-                f"  {name} {number}: {verdict['outcome']}, {seconds:.0f} s, {rounds} rounds, "
-                f"load {os.getloadavg()[0]:.1f} {sorted(causes or unclear) or ''}",
-                flush=True,
-            )
+            print(f"  {name} {number}: {seconds:.0f} s, {describe(verdict, scenario.cause)}", flush=True)
     if trials:
         print(
             f"{name}: {dict(outcomes)}; named the planted cause {named}, another cause {others}; "

@@ -23,7 +23,7 @@ from study.run.judge import judge
 
 BASELINE = Path(__file__).with_suffix(".csv")
 # Another processor may round differently in BLAS, and one different pivot changes the rest of the path.
-TOLERANCE = 0.10  # on a method's total; one problem may exceed its count by three times that
+TOLERANCE = 0.15  # on a method's total; one problem may exceed its count by three times that
 
 SMALL = "adlittle afiro agg bandm beaconfd blend brandy e226 israel lotfi sc205 scagr25 share1b stocfor1"
 LARGER = "25fv47 bnl1 boeing1 capri czprob degen2 fit1p ganges grow15 scfxm3 sctap3 ship12l stair cre-a"

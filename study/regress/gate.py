@@ -3,7 +3,7 @@
 import random
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -21,7 +21,7 @@ from study.regress.verdict import INCONCLUSIVE, REGRESSION, Answer, Comparison, 
 from study.run.messages import Failure
 from study.spec import PEERS, Study
 
-ROUND_SECONDS = 1.0  # of calls, if they are short. About what it costs to start a process
+ROUND_SECONDS = 2.0  # of calls, if they are short. About what it costs to start the two processes
 EXTRA_ROUNDS = 3  # after a regression is certain, for other phases that look slower too
 _SIDES = ("the base", "the working tree")
 
@@ -106,13 +106,13 @@ class _Timer:
                 return
             verdict.timings = judge_timings(self.samples, self.limits)
             extra_rounds += verdict.outcome == REGRESSION
-            unclear = _unclear_methods(verdict.timings, only_suspects=extra_rounds > 0)
+            methods = methods_to_sample(verdict.timings, number, has_regression=extra_rounds > 0)
             waiting = [
                 case
                 for case in cases
-                if case.key not in self.failed and (number < MIN_ROUNDS or case.key.method in unclear)
+                if case.key not in self.failed and (number < MIN_ROUNDS or case.key.method in methods)
             ]
-            note(f"Round {number}: {len(waiting)} of {len(cases)} cases are still unclear.")
+            note(f"Round {number}: {len(waiting)} of {len(cases)} cases go on.")
 
     def _round(self, number: int, cases: list[Case]) -> bool:
         """False if the time ran out. What was measured of such a round is not judged."""
@@ -122,12 +122,14 @@ class _Timer:
             # Threads need more than the one processor.
             if all(case.job.get("options", {}).get("threads", 1) == 1 for case in cases):
                 share_one_processor(sides)
-            chance = random.Random(number)
+            # Each method's sum is judged, so the methods share the round, however many cases each has.
+            chance, sizes = random.Random(number), Counter(case.key.method for case in cases)
             for case in chance.sample(cases, len(cases)):
                 if time.monotonic() > self.deadline:
                     return False
+                seconds = ROUND_SECONDS / len(sizes) / sizes[case.key.method]
                 with suppress(Failure):
-                    self._sample(number, case, sides, chance.randrange(2), ROUND_SECONDS / len(cases))
+                    self._sample(number, case, sides, chance.randrange(2), seconds)
         return True
 
     def _sample(self, number: int, case: Case, sides: tuple[Side, Side], first: int, seconds: float) -> None:
@@ -150,9 +152,10 @@ class _Timer:
         self.verdict.findings.append(Finding(REGRESSION if side else INCONCLUSIVE, *key, reason))
 
 
-def _unclear_methods(timings: list[Comparison], only_suspects: bool) -> set[str]:
-    unclear = (each for each in timings if each.outcome == INCONCLUSIVE)
-    if only_suspects:
-        named = {(each.measure, each.method) for each in timings if each.outcome == REGRESSION}
-        unclear = (e for e in unclear if e.ratio > e.limit and (e.measure, e.method) not in named)
-    return {each.method for each in unclear}
+def methods_to_sample(timings: list[Comparison], number: int, has_regression: bool) -> set[str]:
+    """Those that look slower go first. Every third round is for all, so that one close call starves none."""
+    named = {(each.measure, each.method) for each in timings if each.outcome == REGRESSION}
+    unclear = [e for e in timings if e.outcome == INCONCLUSIVE and (e.measure, e.method) not in named]
+    suspects = [each for each in unclear if each.ratio > each.limit and (each.low or 0) > 1]
+    is_for_all = not has_regression and (not suspects or number % 3 == 2)
+    return {each.method for each in (unclear if is_for_all else suspects)}

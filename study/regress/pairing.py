@@ -6,7 +6,7 @@ import numpy as np
 
 from study.regress.verdict import split_into_phases
 
-ENOUGH_PAIRS, MOST_PAIRS = 5, 25
+ENOUGH_PAIRS, MOST_PAIRS = 5, 60
 LONG_CASE = 0.5  # seconds, after which fewer pairs will do
 TIME_SLICE = 0.003  # seconds. On a busy processor a longer phase is interrupted nearly every time
 
@@ -31,14 +31,16 @@ def alternate(time: Callable[[int], Call], first: int, seconds: float) -> tuple[
 
 
 def paired_seconds(action: str, base: list[Call], head: list[Call]) -> dict[str, tuple[float, float]]:
-    """By phase, the base's median time, and that time times the median ratio within the pairs."""
+    """By phase, the lower quartile of each side.
+
+    Most noise only adds time, which spoils the median; and a rare quiet moment decides the minimum.
+    """
     old, new = (_by_phase(action, calls) for calls in (base, head))
-    seconds = {}
-    for phase in old | new:
-        before, after = (np.maximum(side.get(phase, 0.0), 1e-9) for side in (old, new))
-        typical = float(np.median(before))
-        seconds[phase] = typical, typical * float(np.exp(np.median(np.log(after / before))))
-    return seconds
+    return {phase: (_quartile(old.get(phase)), _quartile(new.get(phase))) for phase in old | new}
+
+
+def _quartile(seconds: np.ndarray | None) -> float:
+    return 0.0 if seconds is None else float(np.quantile(seconds, 0.25))
 
 
 def _by_phase(action: str, calls: list[Call]) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ solver's public names, and exchanges only Python's, NumPy's and SciPy's types wi
 
 import copy
 import gc
+import math
 import os
 import pickle
 import sys
@@ -16,7 +17,7 @@ import warnings
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 MODEL_FIELDS = ("c", "A", "row_lower", "row_upper", "col_lower", "col_upper", "offset", "maximize")
 _PROOFS = ("x", "row_duals", "reduced_costs", "farkas", "ray")
@@ -63,11 +64,11 @@ class Probe:
     def time(self, job: Job) -> dict[str, float]:
         """The solver's own timings, `wall` around the call, and how much of that it was `queued`."""
         call = self._call(job)
-        before = _clocks()
+        before = _Clocks.now()
         outcome = call()
-        after = _clocks()
+        after = _Clocks.now()
         timings = outcome.timings if job.get("method") else {}
-        return {**timings, "wall": after[0] - before[0], "queued": after[1] - before[1]}
+        return {**timings, "wall": after.wall - before.wall, "queued": after.queued_since(before)}
 
     def _call(self, job: Job) -> Callable[[], Any]:
         if job["action"] == "read":
@@ -101,12 +102,37 @@ def _module(file: Path, neighbours: str) -> types.ModuleType:
     return module
 
 
-def _clocks() -> tuple[float, float]:
-    """The time and the seconds queued so far, with no interruption between the two readings."""
-    while True:
-        queued, now = _seconds_queued(), time.perf_counter()
-        if queued == _seconds_queued():
-            return now, queued
+class _Clocks(NamedTuple):
+    wall: float
+    cpu: float
+    queued: float
+    sleeps: float
+
+    @classmethod
+    def now(cls) -> "_Clocks":
+        while True:  # until no interruption falls between the readings
+            queued = _seconds_queued()
+            clocks = cls(time.perf_counter(), time.thread_time(), queued, _sleeps())
+            if queued == _seconds_queued():
+                return clocks
+
+    def queued_since(self, start: "_Clocks") -> float:
+        """The seconds for which others had the processor, be they programs or other virtual machines.
+
+        If the thread never slept, that is all but its CPU time. A sleep is the solver's own doing.
+        """
+        if self.sleeps == start.sleeps:
+            return max(0.0, (self.wall - start.wall) - (self.cpu - start.cpu))
+        return self.queued - start.queued
+
+
+def _sleeps() -> float:
+    """How often this thread has given up the processor by itself. NaN, which equals nothing, if unknown."""
+    if sys.platform != "linux":
+        return math.nan
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_THREAD).ru_nvcsw
 
 
 def _seconds_queued() -> float:

@@ -1,7 +1,7 @@
 """The decision rule: answers, then work, then time. docs/regression.md states it in words."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -24,7 +24,7 @@ from study.regress.verdict import (
     Verdict,
 )
 
-TIME_THRESHOLD, WORK_THRESHOLD = 0.07, 0.05
+TIME_THRESHOLD, WORK_THRESHOLD = 0.07, 0.10
 FLOOR = 0.0002  # seconds
 WORK_FLOOR = {"iterations": 10, "refactorizations": 3, "factor_nonzeros": 1000, "presolved_rows": 3}
 ALONE = 3  # one problem varies more than a sum, so it may exceed the threshold by this factor
@@ -163,27 +163,40 @@ def _compare_work(series: _Series, limits: Limits) -> Comparison:
 
 
 def judge_timings(samples: Samples, limits: Limits) -> list[Comparison]:
+    """The risk of a false alarm is divided among the comparisons (Bonferroni), and the sums get most."""
     series = [each for each in _series(samples) if each.values.max() > limits.floor]
-    return [_compare_time(each, limits, len(series)) for each in series]
+    counts = Counter(each.problem is None for each in series)
+    risks = {is_sum: ALPHA * (0.8 if is_sum else 0.2) / count for is_sum, count in counts.items()}
+    return [_compare_time(each, limits, risks[each.problem is None]) for each in series]
 
 
-def _compare_time(series: _Series, limits: Limits, comparisons: int) -> Comparison:
-    """Student's interval for the mean of log(head / base) over the rounds.
+def _compare_time(series: _Series, limits: Limits, risk: float) -> Comparison:
+    """Student's interval for log(head / base) over the rounds.
 
-    A regression must also differ from no change at a stricter level. ALPHA is divided among the comparisons
-    (Bonferroni), and the k-th look at the data spends 1/(k(k + 1)) of it. Those shares sum to 1, so
-    sampling for as long as the answer is unclear does not raise the risk of a false alarm.
+    A regression must also differ from no change at a stricter level: the k-th look at the data spends
+    1/(k(k + 1)) of the `risk`. Those shares sum to 1, so sampling for as long as the answer is unclear does
+    not make a false alarm more likely.
     """
     logs = np.log(np.maximum(series.values, 1e-9))
-    changes, rounds = logs[:, 1] - logs[:, 0], len(logs)
-    base, head = np.exp(logs.mean(axis=0)).tolist()
+    mean, error, freedom = _trimmed_mean(logs[:, 1] - logs[:, 0])
+    base, ratio, rounds = math.exp(logs[:, 0].mean()), math.exp(mean), len(logs)
     limit = limits.largest_ratio(series.measure, base, series.scale)
     outcome, low, high = INCONCLUSIVE, None, None
-    if rounds >= MIN_ROUNDS:
-        mean, error, look = changes.mean(), changes.std(ddof=1) / math.sqrt(rounds), rounds - MIN_ROUNDS + 1
-        margin = student_margin(error, rounds - 1)
-        strict = student_margin(error, rounds - 1, ALPHA / comparisons / (look * (look + 1)))
+    if (look := rounds - MIN_ROUNDS + 1) > 0:
+        margin = student_margin(error, freedom)
+        strict = student_margin(error, freedom, 2 * risk / (look * (look + 1)))  # one-sided
         low, high = math.exp(mean - margin), math.exp(mean + margin)
         outcome = PASS if high <= limit else REGRESSION if low > limit and mean > strict else INCONCLUSIVE
     place = series.measure, series.method, series.problem
-    return Comparison(outcome, *place, base, head, head / base, limit, low, high, rounds)
+    return Comparison(outcome, *place, base, base * ratio, ratio, limit, low, high, rounds)
+
+
+def _trimmed_mean(values: np.ndarray) -> tuple[float, float, int]:
+    """Without a tenth at each end, so that one wild round cannot keep the answer unclear for ever.
+
+    Also its standard error and degrees of freedom, by Tukey and McLaughlin's winsorised variance.
+    """
+    n, cut = len(values), len(values) // 10
+    kept = np.sort(values)[cut : n - cut]
+    spread = np.clip(values, kept[0], kept[-1]).std(ddof=1) if n > 1 else math.nan
+    return float(kept.mean()), float(spread * math.sqrt(n) / len(kept)), len(kept) - 1

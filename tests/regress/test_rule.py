@@ -9,6 +9,7 @@ from scipy import stats
 
 from benchmarks import netlib_baseline
 from study.regress import output
+from study.regress.gate import methods_to_sample
 from study.regress.pairing import alternate, paired_seconds
 from study.regress.rule import Limits, judge_answers, judge_timings
 from study.regress.verdict import Answer, Finding, Key, Verdict
@@ -54,9 +55,17 @@ def test_a_named_threshold_wins_and_holds_for_its_phase_only():
     assert outcome({("write", KEY): slower}, limits) == "regression"
 
 
+def test_one_wild_round_is_trimmed():
+    ratios = [1.14, 1.15, 1.16, 1.17, 0.3, 1.13, 1.15, 1.14, 1.16, 1.15]
+    whole = judge_timings({("update", KEY): rounds(ratios)}, Limits())[0]
+    expected = np.exp(stats.mstats.trimmed_mean_ci(np.log(ratios), (0.1, 0.1)))
+    assert (whole.low, whole.high) == pytest.approx(expected)
+    assert whole.outcome == "regression"
+
+
 def test_more_comparisons_need_more_evidence():
     suspect = {("update", KEY): rounds([1.2, 1.25, 1.3, 1.25])}
-    others = {("read", Key("eta", str(k))): rounds([1, 1, 1, 1]) for k in range(500)}
+    others = {("read", Key(str(k), "afiro")): rounds([1, 1, 1, 1]) for k in range(500)}
     assert (outcome(suspect), outcome(suspect | others)) == ("regression", "inconclusive")
 
 
@@ -75,6 +84,16 @@ def test_false_alarms_stay_rare_however_long_noisy_data_is_watched():
         looks = ({("update", Key(str(k), "")): rounds(noise[k, :n]) for k in range(6)} for n in range(3, 13))
         alarms += any(outcome(samples, limits) == "regression" for samples in looks)
     assert alarms <= 5
+
+
+def test_suspects_are_sampled_first_but_starve_nothing():
+    ratios = {"clear": [1, 1, 1], "noisy": [0.8, 1, 1.2], "suspect": [1.1, 1.15, 1.2]}
+    timings = judge_timings(
+        {("update", Key(name, "")): rounds(each) for name, each in ratios.items()}, Limits()
+    )
+    assert methods_to_sample(timings, 3, has_regression=False) == {"suspect"}
+    assert methods_to_sample(timings, 5, has_regression=False) == {"suspect", "noisy"}
+    assert methods_to_sample(timings, 5, has_regression=True) == {"suspect"}
 
 
 def calls(update, simplex, interruptions):
@@ -100,7 +119,7 @@ def test_a_phase_that_only_one_side_has_is_compared():
     assert paired_seconds("solve", base, head)["presolve"] == pytest.approx((0, 0.5), abs=1e-8)
 
 
-@pytest.mark.parametrize(("wall", "pairs"), [(0.0001, 25), (0.02, 5), (3, 1)])
+@pytest.mark.parametrize(("wall", "pairs"), [(0.0001, 60), (0.02, 5), (3, 1)])
 def test_the_sides_take_turns_after_a_warm_up(wall, pairs):
     order = []
     base, head = alternate(lambda side: order.append(side) or {"wall": wall, "queued": 0}, 1, 0.05)
@@ -118,8 +137,8 @@ WRONG, LATE = Answer("optimal", wrong=True), Answer("time_limit")
     ("base", "head", "expected"),
     [
         (proven(), proven(objective=1 + 1e-9), "pass"),
-        (proven(), proven(iterations=1050), "pass"),
-        (proven(), proven(iterations=1051), "regression"),
+        (proven(), proven(iterations=1100), "pass"),
+        (proven(), proven(iterations=1101), "regression"),
         (proven(iterations=0), proven(iterations=5), "pass"),
         (proven(iterations=0), proven(iterations=50), "regression"),
         (proven(), proven(objective=1.001), "regression"),
@@ -165,8 +184,8 @@ def test_the_netlib_baseline_holds_counts_within_its_tolerance(tmp_path, capsys)
     file = tmp_path / "baseline.csv"
     assert netlib_baseline.renew({KEY: proven(objective=None)}, file) == 0
     assert netlib_baseline.renew({KEY: WRONG}, file) == 1
-    assert netlib_baseline.check({KEY: proven(objective=None, iterations=1100)}, file) == 0
-    assert netlib_baseline.check({KEY: proven(objective=None, iterations=1101)}, file) == 1
+    assert netlib_baseline.check({KEY: proven(objective=None, iterations=1150)}, file) == 0
+    assert netlib_baseline.check({KEY: proven(objective=None, iterations=1151)}, file) == 1
     assert netlib_baseline.check({KEY: proven("infeasible", None)}, file) == 1
     assert netlib_baseline.check({}, file) == 1
     assert "--renew" in capsys.readouterr().out

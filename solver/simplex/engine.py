@@ -14,7 +14,9 @@ from solver.simplex.crash import crash
 from solver.simplex.driver import Driver
 from solver.simplex.dual_phases import run_dual
 from solver.simplex.lprref import lprref
+from solver.simplex.pivot_row import PivotRow
 from solver.simplex.primal_phases import run_primal
+from solver.simplex.solution import solve_error
 from solver.simplex.state import (
     INFEASIBLE,
     UNBOUNDED,
@@ -24,6 +26,8 @@ from solver.simplex.state import (
     all_values,
     restore_bounds,
 )
+
+WORST_START = 1e-5  # the error of a solve with the starting basis
 
 
 class Engine:
@@ -72,15 +76,26 @@ class Engine:
         if self.is_warm:
             restore_bounds(s)
             driver.options = options = replace(options, perturb=False, phase_one="composite")
+            driver.factor()
         else:
-            adopt_basis(s)
+            self._start()
         self.is_warm, driver.ray = True, None
-        driver.factor()
         if not self.use_dual:
             return run_primal(driver, options)
         if (verdict := run_dual(driver)) is not None:
             return verdict
         return run_primal(driver, _CLEAN_UP)
+
+    def _start(self) -> None:
+        """Pivots that are each sound can still make a hopeless basis. The logicals then take its place."""
+        s = self.state
+        adopt_basis(s)
+        self.driver.factor()
+        if not self.use_dual and not solve_error(s) < WORST_START:
+            s.counters.guard_singular_basis += 1
+            s.basic[:], s.row = np.arange(s.cols, s.variables), PivotRow(s.matrix, s.rows, s.variables)
+            adopt_basis(s)
+            self.driver.factor()
 
     def _result(self, verdict: int) -> Result:
         s = self.state

@@ -92,6 +92,17 @@ def test_lprref_finds_dependent_rows(b, status):
     assert (result.counters["dependent_rows"], result.counters["slacks_added"]) == (1, 1)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["in-place", "pfi"])
+def test_a_hopeless_starting_basis_is_given_up(method):
+    size = 700  # lprref takes the bidiagonal part, whose inverse has entries beyond any float
+    chain = sparse.diags_array([0.3, 1.0], offsets=[0, 1], shape=(size, size))
+    problem = solver.Problem(np.ones(2 * size), sparse.hstack((chain, sparse.eye_array(size))), 1.0, 1.0)
+    result = solver.solve(problem, method, **BARE)
+    assert_proven(problem, result, *highs_answer(problem))
+    assert result.counters["guard_singular_basis"] == 1
+
+
 @pytest.mark.parametrize("method", solver.METHODS)
 def test_limits(method):
     problem = medium_problem(1)

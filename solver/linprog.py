@@ -8,7 +8,7 @@ from scipy import sparse
 
 from solver.compiled.arrays import Floats
 from solver.options import METHODS, Options
-from solver.problem import Problem
+from solver.problem import INFINITE_BOUND, Problem
 from solver.result import Result, Status
 from solver.solve import solve
 
@@ -65,10 +65,13 @@ def linprog(
         warnings.warn(f"these have no effect here: {', '.join(ignored)}", OptimizeWarning, stacklevel=2)
 
     c = _finite_vector("c", c)
+    if not len(c):
+        raise ValueError("c must have at least one entry")
     (A_ub, b_ub), (A_eq, b_eq) = _rows("ub", A_ub, b_ub, len(c)), _rows("eq", A_eq, b_eq, len(c))
     lower, upper = _column_bounds(bounds, len(c))
-    if (lower == np.inf).any() or (upper == -np.inf).any():  # SciPy calls this infeasible
-        lower, upper = np.ones(len(c)), np.zeros(len(c))
+    if (np.concatenate((lower, -upper, -b_ub, np.abs(b_eq))) >= INFINITE_BOUND).any():
+        # SciPy calls a bound that no number meets infeasible, where Problem refuses it.
+        lower, upper, b_ub, b_eq = np.ones(len(c)), np.zeros(len(c)), 0 * b_ub, 0 * b_eq
     row_lower = np.concatenate((np.full(len(b_ub), -np.inf), b_eq))
     problem = Problem(c, sparse.vstack((A_ub, A_eq)), row_lower, np.concatenate((b_ub, b_eq)), lower, upper)
     method = method if method in METHODS else _SCIPY_METHODS.get(method.lower(), method)
@@ -82,6 +85,8 @@ def _settings(options: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         ours = _SCIPY_OPTIONS.get(name, name)
         if name == "disp":
             settings.setdefault("log", print if value else None)
+        elif name == "presolve" and value in (0, 1):
+            settings[name] = bool(value)
         elif name not in _SCIPY_OPTIONS and name not in Options.__annotations__:
             ignored.append(name)
         elif value is not None:
@@ -145,5 +150,8 @@ def _as_scipy_result(problem: Problem, result: Result, inequalities: int) -> Any
         message=message,
         nit=result.iterations,
         crossover_nit=0,
+        mip_node_count=0,
+        mip_dual_bound=0.0,
+        mip_gap=0.0,
         **{name: OptimizeResult(residual=part[0], marginals=part[1]) for name, part in parts.items()},
     )

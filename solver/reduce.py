@@ -7,6 +7,7 @@ from solver.model import matrix_of, to_model
 from solver.options import Options
 from solver.presolve import presolve
 from solver.problem import Problem
+from solver.restate import as_it_stands
 from solver.result import PresolveCounts
 from solver.solve import presolve_rules
 
@@ -21,6 +22,7 @@ class Reduction:
 def reduce(problem: Problem, level: str | tuple[str, ...] = "full") -> Reduction:
     """Presolve at a level, or with the rules named. Nothing is scaled."""
     rules = presolve_rules(Options(presolve=level))
+    named, problem = problem, as_it_stands(problem)
     started, crossed = working_time(), problem.has_crossed_bounds()
     presolved = presolve(to_model(problem), () if crossed else rules, Deadline())
     seconds = working_time() - started
@@ -37,7 +39,7 @@ def reduce(problem: Problem, level: str | tuple[str, ...] = "full") -> Reduction
         sign * model.offset,
         problem.maximize,
         name=problem.name,
-        row_names=[problem.row_names[i] for i in presolved.rows],
-        col_names=[problem.col_names[j] for j in presolved.cols],
+        row_names=[named.row_names[i] for i in presolved.rows],
+        col_names=[named.col_names[j] for j in presolved.cols],
     )
     return Reduction(reduced, presolved.counts, seconds)

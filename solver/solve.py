@@ -1,11 +1,13 @@
 """The pipeline: presolve and scaling, the simplex, the way back, and the proof.
 
 A verdict is returned only if it passes `verify` on the user's problem. When it does not, the simplex goes on
-from its basis with tighter tolerances; then starts again without presolve; then without scaling too.
+from its basis with tighter tolerances; then starts again without presolve; then with each other
+scaling. An answer that bounds such as 1e15 have blurred or prevented is sought again without them.
 """
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +18,7 @@ from solver.model import Model, to_model
 from solver.options import Options, is_number, resolve_options
 from solver.presolve import LEVELS, Presolved, presolve
 from solver.problem import Problem
+from solver.restate import FAR, as_it_stands, without_far_bounds
 from solver.result import Progress, Result, Status
 from solver.scaling import Scaled
 from solver.simplex.driver import NumericalTrouble, OutOfIterations
@@ -32,8 +35,7 @@ Log = Callable[[Progress], None]
 
 def solve(problem: Problem, method: str = "auto", time_limit: float | None = None, **options: Any) -> Result:
     """Solve a problem by one of METHODS, with any of its Options changed. `time_limit` is in seconds."""
-    if not isinstance(problem, Problem):
-        raise TypeError(f"solve takes a Problem, not {type(problem).__name__}; solver.read opens a file")
+    problem = as_it_stands(problem)
     if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
         raise ValueError(f"time_limit must be a number of seconds, not {time_limit!r}")
     return _Solve(problem, time_limit).run(resolve_options(method, **options))
@@ -51,7 +53,7 @@ class _Solve:
 
     def run(self, options: Options) -> Result:
         try:
-            answer = self._first_proven(options)
+            answer = self._best_answer(options)
         except OutOfTime:
             answer = Result(Status.time_limit, message="the time limit was reached")
         except OutOfIterations:
@@ -64,14 +66,34 @@ class _Solve:
         answer.timings = tally.timings | {"total": working_time() - self.started}
         return answer
 
-    def _first_proven(self, options: Options) -> Result:
-        problem, fault = self.problem, ""
+    def _best_answer(self, options: Options) -> Result:
+        problem = self.problem
         if problem.has_crossed_bounds():
             message = "a lower bound exceeds its upper bound"
             return Result(Status.infeasible, farkas=np.zeros(problem.A.shape[0]), message=message)
+        answer = self._first_proven(problem, options)
+        if answer.status == Status.numerical_error:
+            return self._proven_without_far_bounds(options) or answer
+        if answer.x is not None and np.abs(answer.x).max(initial=0.0) >= FAR:
+            with suppress(OutOfTime, OutOfIterations):  # a limit must not cost the answer in hand
+                nearer = self._proven_without_far_bounds(options)
+                if nearer and nearer.status == answer.status:
+                    return nearer
+        return answer
+
+    def _proven_without_far_bounds(self, options: Options) -> Result | None:
+        if (relaxed := without_far_bounds(self.problem)) is None:
+            return None
+        self.counters.guard_clean_up += 1
+        answer = self._first_proven(relaxed, options)
+        with timed(self.tally.timings, "verify"):
+            return answer if verify(self.problem, answer) else None
+
+    def _first_proven(self, problem: Problem, options: Options) -> Result:
+        fault = ""
         for attempt in _plainer_and_plainer(options):
             try:
-                for answer in self._answers(attempt):
+                for answer in self._answers(problem, attempt):
                     with timed(self.tally.timings, "verify"):
                         check = verify(problem, answer)
                     if check:
@@ -82,9 +104,9 @@ class _Solve:
                 fault = str(trouble)
         return Result(Status.numerical_error, message=fault)
 
-    def _answers(self, options: Options) -> Iterator[Result]:
-        """Ever more careful answers to the user's problem."""
-        model = to_model(self.problem)
+    def _answers(self, problem: Problem, options: Options) -> Iterator[Result]:
+        """Ever more careful answers."""
+        model = to_model(problem)
         stages: list[Stage] = []
         # The thesis scales first. Otherwise it is better to scale only what presolve leaves.
         steps = (
@@ -159,3 +181,5 @@ def _plainer_and_plainer(options: Options) -> Iterator[Options]:
         yield replace(options, presolve="off")
     if options.scaling != "off":
         yield replace(options, presolve="off", scaling="off")
+    if options.scaling != "geometric":  # equilibration leaves tiny entries tiny
+        yield replace(options, presolve="off", scaling="geometric")

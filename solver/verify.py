@@ -2,6 +2,7 @@
 
 Every residual is scaled by 1 + the magnitude of the bound, cost or objective that it concerns. A sum may
 also be off by ROUNDING times the magnitude of its terms, as it can hardly be computed more closely.
+That allowance stops at the sizes that the data explain, or a huge x or y would excuse any residual.
 """
 
 from dataclasses import dataclass
@@ -11,10 +12,12 @@ import numpy as np
 
 from solver.compiled.arrays import Floats
 from solver.problem import Problem
+from solver.restate import FAR, as_it_stands
 from solver.result import Result, Status
 
 TOLERANCE = 1e-6
 ROUNDING = 1e-13
+ORDINARY = 1e10  # values up to this size need no explanation
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class _Malformed(Exception):
 
 def verify(problem: Problem, result: Result, tolerance: float = TOLERANCE) -> Verification:
     """Check that a result proves its status: optimal, infeasible or unbounded."""
+    problem = as_it_stands(problem)
     checks = {Status.optimal: _check_optimum, Status.infeasible: _check_farkas, Status.unbounded: _check_ray}
     if result.status not in checks:
         return Verification(False, f"the status {result.status} is no verdict")
@@ -54,7 +58,10 @@ def verify(problem: Problem, result: Result, tolerance: float = TOLERANCE) -> Ve
 def _vector(name: str, values: Any, size: int) -> Floats:
     if values is None:
         raise _Malformed(f"{name} is missing")
-    vector = np.asarray(values, dtype=float)
+    try:
+        vector = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise _Malformed(f"{name} must be {size} finite numbers") from None
     if vector.shape != (size,) or not np.isfinite(vector).all():
         raise _Malformed(f"{name} must be {size} finite numbers")
     return vector
@@ -70,11 +77,25 @@ def _stacked_bounds(problem: Problem) -> tuple[Floats, Floats]:
     return lower, np.concatenate((problem.row_upper, problem.col_upper))
 
 
+def _explained(sizes: Floats, *data: Floats) -> Floats:
+    """The sizes, cut off far above the largest finite number in the data."""
+    if _largest(sizes) <= ORDINARY:
+        return sizes
+    numbers = np.abs(np.concatenate(data))
+    return np.minimum(sizes, max(ORDINARY, 1e3 * _largest(numbers[np.isfinite(numbers)])))
+
+
+def _units(A: Any, vector: Floats) -> Floats:
+    """The size of the coefficients behind each entry of A·vector, if below 1. A rate of 1e-10 is noise
+    beside coefficients of 1, but not when it is the coefficient itself."""
+    return np.clip(abs(A) @ (vector != 0), np.finfo(float).tiny, 1.0)
+
+
 def _primal_residual(problem: Problem, x: Floats, values: Floats, lower: Floats, upper: Floats) -> float:
     nearest = np.minimum(np.maximum(values, lower), upper)
     excess = np.maximum(lower - values, values - upper)
     if _largest(excess) > 1e-9:
-        excess[: problem.A.shape[0]] -= ROUNDING * (abs(problem.A) @ np.abs(x))
+        excess[: problem.A.shape[0]] -= ROUNDING * (abs(problem.A) @ _explained(np.abs(x), lower, upper))
     return _largest(excess / (1.0 + np.abs(nearest)))
 
 
@@ -90,7 +111,7 @@ def _check_optimum(problem: Problem, result: Result, tolerance: float) -> Verifi
     multipliers = np.concatenate((y, reduced)) * (-1.0 if problem.maximize else 1.0)
     scale = np.concatenate((np.ones(rows), 1.0 + np.abs(problem.c)))
     if _largest(np.abs(y)) > 1e3:
-        noise = ROUNDING * (abs(problem.A).T @ np.abs(y))
+        noise = ROUNDING * _explained(abs(problem.A).T @ np.abs(y), problem.c)
         multipliers[rows:][np.abs(reduced) <= noise] = 0.0
     distance = np.abs(values - np.where(multipliers > 0, lower, upper))
     unlimited = np.isinf(distance)
@@ -104,7 +125,7 @@ def _check_optimum(problem: Problem, result: Result, tolerance: float) -> Verifi
     size = (
         1.0
         + min(abs(objective), abs(objective + problem.offset))
-        + 1e-6 * float(np.abs(problem.c) @ np.abs(x))
+        + 1e-6 * float(np.abs(problem.c) @ _explained(np.abs(x), lower, upper))
     )
     gap = float(np.abs(multipliers[counted]) @ distance[counted]) / size
     claimed_objective = np.nan if result.objective is None else result.objective
@@ -141,8 +162,11 @@ def _check_farkas(problem: Problem, result: Result, tolerance: float) -> Verific
     sizes = np.concatenate((np.abs(y), abs(problem.A).T @ np.abs(y)))
     bounds = np.where(coefficients > 0, lower, upper)
     finite = np.isfinite(bounds) & (coefficients != 0)
+    # A far bound whose coefficient is only noise counts as infinite.
+    finite &= (np.abs(bounds) < FAR) | (np.abs(coefficients) > ROUNDING * sizes + 1e-3 * ROUNDING)
     margin = float(coefficients[finite] @ bounds[finite])
-    leak = _largest((np.abs(coefficients) - ROUNDING * sizes)[~finite])
+    units = np.concatenate((np.ones(len(y)), _units(problem.A.T, y)))
+    leak = _largest(((np.abs(coefficients) - ROUNDING * sizes) / units)[~finite])
     if not margin > 1e-3 * ROUNDING * float(sizes[finite] @ np.abs(bounds[finite])):
         return Verification(
             False, f"the Farkas vector separates nothing: its margin is {margin:.2g}", 0.0, leak, margin
@@ -163,6 +187,7 @@ def _check_ray(problem: Problem, result: Result, tolerance: float) -> Verificati
     rates = np.concatenate((problem.A @ ray, ray))
     excess = np.abs(rates)
     excess[:rows] -= ROUNDING * (abs(problem.A) @ np.abs(ray))
+    excess[:rows] /= _units(problem.A, ray)
     leak = _largest(excess[np.isfinite(np.where(rates > 0, upper, lower))])
     gain = float(problem.c @ ray) * (1.0 if problem.maximize else -1.0)
     if not primal <= tolerance:

@@ -27,6 +27,8 @@ DRIFT_SAMPLE = 10
 DRIFT_LIMIT = 1e-9
 LOG_SECONDS = 0.5
 MOST_VISITS = 10
+WRONG_UPDATE = 1e-2  # an error that one update of a fresh inverse cannot owe to rounding
+MOST_WRONG_UPDATES = 3
 
 
 class OutOfIterations(Exception):
@@ -46,6 +48,7 @@ class Driver:
         self.logged_at = started
         self.factored_at = -1  # the iteration
         self.visited: dict[int, int] = {}  # how often this phase has met each basis, by its signature
+        self.wrong_updates = 0  # in a row, by a user's kernel
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
 
@@ -112,12 +115,25 @@ class Driver:
                 return REFACTOR
             if reason == FINISH_UPDATE:
                 reason = s.basis.finish_update(s.column, s.leaving_position)
+                if s.basis.updates == 1 and callable(self.options.update) and self._is_update_wrong():
+                    return INACCURATE
             elif reason == PAUSE:
                 if limit is not None and s.iterations >= limit:
                     raise OutOfIterations
                 reason = self._pause()
             if reason != GO_ON:
                 return reason
+
+    def _is_update_wrong(self) -> bool:
+        """A user's kernel that does not update B⁻¹ would have the simplex wander for ever."""
+        error = solve_error(self.state)
+        self.wrong_updates = 0 if error < WRONG_UPDATE else self.wrong_updates + 1
+        if self.wrong_updates >= MOST_WRONG_UPDATES:
+            raise NumericalTrouble(
+                f"the update kernel left an error of {error:.2g} in a fresh inverse; "
+                "it must overwrite its first argument with the new inverse"
+            )
+        return self.wrong_updates > 0
 
     def _next_pause(self) -> int:
         s, limit = self.state, self.options.iteration_limit

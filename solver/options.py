@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from solver.compiled.arrays import Floats, Matrix
 from solver.result import Progress
 
@@ -55,6 +57,9 @@ class Options:
     log: Callable[[Progress], None] | None = None
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, np.bool_):
+                object.__setattr__(self, name, bool(value))
         for name in ("presolve", "scaling"):
             if isinstance(switch := getattr(self, name), bool):
                 object.__setattr__(self, name, getattr(Options, name) if switch else "off")

@@ -46,10 +46,12 @@ class Problem:
         self.row_upper = _bounds("row_upper", row_upper, rows, default=np.inf, impossible=-np.inf)
         self.col_lower = _bounds("col_lower", col_lower, cols, default=0.0, impossible=np.inf)
         self.col_upper = _bounds("col_upper", col_upper, cols, default=np.inf, impossible=-np.inf)
-        self.offset = float(offset)
-        if not np.isfinite(self.offset):
-            raise ValueError(f"offset must be finite, not {self.offset}")
-        self.maximize = bool(maximize)
+        constant = _numbers("offset", offset)
+        if constant.ndim != 0 or not np.isfinite(constant):
+            raise ValueError(f"offset must be a finite number, not {offset!r}")
+        if not np.isscalar(maximize) or maximize not in (True, False):
+            raise ValueError(f"maximize must be true or false, not {maximize!r}")
+        self.offset, self.maximize = float(constant), bool(maximize)
         self.name = name
         self._row_names = _names("row_names", row_names, rows)
         self._col_names = _names("col_names", col_names, cols)

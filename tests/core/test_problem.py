@@ -93,3 +93,13 @@ def test_a_reduced_problem_keeps_its_optimum_and_names():
     assert reduction.problem.col_names == ["x", "y"]
     assert solver.solve(reduction.problem).objective == pytest.approx(31)
     assert solver.reduce(solver.Problem([1], [[1]], row_upper=-1)).problem is None
+
+
+@pytest.mark.parametrize("wrong", [{"maximize": "false"}, {"offset": None}, {"offset": [1, 2]}])
+def test_the_sense_and_the_constant_are_checked(wrong):
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        solver.Problem([1.0], **wrong)
+
+
+def test_numpys_booleans_are_options_too():
+    assert solver.resolve_options(presolve=np.False_, perturb=np.True_) == solver.Options(presolve="off")

@@ -13,7 +13,6 @@ TOLERANCE = 1e-6
 _HIGHS = highspy.Highs()
 _HIGHS.setOptionValue("output_flag", False)
 _HIGHS.setOptionValue("presolve", "off")
-_HIGHS.setOptionValue("threads", 1)
 
 
 def make_model(cost, matrix, row_lower, row_upper, col_lower=0.0, col_upper=INF):

@@ -69,3 +69,15 @@ def test_an_absent_peer_is_a_skip_that_says_how_to_install_it(name, monkeypatch,
     with pytest.raises(Failure, match=r"(pip|apt-get) install") as failure:
         methods.prepare(Method(name, name), tmp_path)
     assert failure.value.status == "skipped"
+
+
+def test_highs_runs_after_other_code_gave_it_more_threads():
+    highspy = pytest.importorskip("highspy")
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.setOptionValue("output_flag", False)
+    other.setOptionValue("threads", 2)
+    other.run()
+    solve = peer("highs").Solve(solver.Problem([-1.0], [[2.0]], row_upper=4), 10.0)
+    solve.run()
+    assert solve.result().objective == -2

@@ -40,6 +40,10 @@ class Solve:
         self._highs = highspy.Highs()
         for name, value in {**_OPTIONS, "time_limit": time_limit}.items():
             self._highs.setOptionValue(name, value)
+        # A process has one pool of threads, and a plug-in may have started a larger one.
+        if self._highs.run() == highspy.HighsStatus.kError:
+            highspy.Highs.resetGlobalScheduler(True)
+            self._highs.run()
         if self._highs.passModel(model) == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refuses the model")
 

@@ -4,6 +4,8 @@ import math
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -69,12 +71,8 @@ def regress(
     _require_writable(json, markdown)
     study = load_study(str(SUITE) if source is None else source)
     sources = make_sources(cache, offline, mirror, read_limit)
-    # A cancelled job then ends its processes and removes its copies, as Ctrl-C does.
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
+    with _tidy_on_signals():
         verdict = run_gate(study, Checkout.around(Path()), base, sources, limits, budget, note)
-    finally:
-        signal.signal(signal.SIGTERM, before)
     _conclude(verdict, strict, json, markdown)
 
 
@@ -95,6 +93,18 @@ def check_stored(
     _conclude(check_runs(load_run(runs[0]), load_run(runs[1]), limits), strict, json, markdown)
 
 
+@contextmanager
+def _tidy_on_signals() -> Iterator[None]:
+    """A cancelled job or a closed terminal then ends the processes and removes the copies, as Ctrl-C does."""
+    with ExitStack() as stack:
+        for name in ("SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                before = signal.signal(number, lambda received, _: sys.exit(128 + received))
+                stack.callback(signal.signal, number, before)
+        yield
+
+
 def _require_solver() -> None:
     """In an editable install this command runs on the very code that it is to judge."""
     try:
@@ -105,9 +115,17 @@ def _require_solver() -> None:
 
 def _require_writable(json: Path | None, markdown: Path | None) -> None:
     """Checked first, so that no measurement is lost."""
+    from study.run.journal import MEASUREMENTS, META
+
     if json and markdown and json.resolve() == markdown.resolve():
         raise StudyError("--json and --markdown need two different files")
     for file in filter(None, (json, markdown)):
+        # Other commands' --json takes no value, so `--json my-study.toml` is an easy slip.
+        if file.suffix.lower() == ".toml" or file.name in (META, MEASUREMENTS) or str(file).startswith("-"):
+            raise StudyError(
+                f"cannot write {file}: it looks like a study, a stored run or a flag. "
+                "--json and --markdown take the name of a file for the verdict."
+            )
         if file.is_dir():
             raise StudyError(f"cannot write {file}: it is a folder")
         if not file.parent.is_dir():

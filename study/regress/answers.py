@@ -24,18 +24,33 @@ def answer_of(side: Side, case: Case, base: Side) -> Answer:
         if case.job["action"] == "solve":
             return _solved(side, case)
         if case.job["action"] == "read":
-            return _same_model("read", side.call("answer", case.job), case)
+            return _read(side, case)
         side.call("answer", case.job)
-        read_back = {"action": "read", "file": str(side.folder / case.job["file"])}
+        read_back = case.job | {"action": "read", "file": str(side.folder / case.job["file"])}
         return _same_model("written", base.call("answer", read_back), case)
     except Failure as failure:
         return Answer(failure.status, reason=str(failure))
 
 
+def _read(side: Side, case: Case) -> Answer:
+    """Only a reader knows what a user's file holds, so the two sides are held against each other."""
+    fields = side.call("answer", case.job)
+    if case.ref.path:
+        return Answer("read", verified=True, fingerprint=_fingerprint(fields))
+    return _same_model("read", fields, case)
+
+
 def _same_model(status: str, fields: dict, case: Case) -> Answer:
-    if solver.Problem(**fields).fingerprint() == case.problem.fingerprint():
+    if _fingerprint(fields) == case.problem.fingerprint():
         return Answer(status, verified=True)
     return Answer(status, wrong=True, reason=f"the model {status} is not the one given")
+
+
+def _fingerprint(fields: dict) -> str:
+    try:
+        return solver.Problem(**fields).fingerprint()
+    except (TypeError, ValueError) as error:
+        raise Failure("error", f"the model read is malformed: {error}") from None
 
 
 def _solved(side: Side, case: Case) -> Answer:

@@ -2,10 +2,11 @@
 
 import hashlib
 import pickle
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import solver
+from study.errors import MissingProblem, StudyError
 from study.problems import ProblemRef, Sources, load, locate
 from study.regress.probe import MODEL_FIELDS, Job
 from study.regress.verdict import READER, WRITERS, Key
@@ -29,9 +30,9 @@ def make_cases(study: Study, sources: Sources, scratch: Path, base_folder: Path)
         for ref in experiment.problems:
             jobs = {}
             if ref not in loaded:
-                loaded[ref] = load(ref, sources), scratch / f"{len(loaded)}.pickle"
+                loaded[ref] = _load(ref, sources), scratch / f"{len(loaded)}.pickle"
                 _store(*loaded[ref])
-                jobs = _file_jobs(loaded[ref][1].stem, locate(ref, sources), base_folder)
+                jobs = _file_jobs(loaded[ref][1].stem, locate(ref, sources), base_folder, sources.limits)
             problem, model = loaded[ref]
             for method in experiment.methods:
                 if method.base not in PEERS and problem.A.shape[0] <= (method.max_rows or problem.A.shape[0]):
@@ -52,16 +53,26 @@ def plugin_file(plugin: Plugin) -> str:
     return f"plugin_{hashlib.sha256(bytes(plugin.path)).hexdigest()[:12]}.py"
 
 
+def _load(ref: ProblemRef, sources: Sources) -> solver.Problem:
+    try:
+        return load(ref, sources)
+    except MissingProblem as error:  # whose exit code would claim a regression
+        raise StudyError(f"nothing was judged, for want of {label(ref.set, ref.name)}: {error}") from None
+
+
 def _store(problem: solver.Problem, file: Path) -> None:
     fields = (*MODEL_FIELDS, "name", "row_names", "col_names")
     file.write_bytes(pickle.dumps({name: getattr(problem, name) for name in fields}))
 
 
-def _file_jobs(stem: str, file: Path | None, base_folder: Path) -> dict[str, Job]:
+def _file_jobs(
+    stem: str, file: Path | None, base_folder: Path, limits: solver.ReadLimits | None
+) -> dict[str, Job]:
     """Both sides read the same file: the problem's own, or else the one that the base has just written."""
     writes = {name: {"action": "write", "file": f"{stem}.{format}"} for format, name in WRITERS.items()}
     read = {"action": "read", "file": str(file.resolve() if file else base_folder / f"{stem}.mps")}
-    return writes | {READER: read}
+    reading = {"limits": limits and asdict(limits)}  # what is written is read back too
+    return {name: job | reading for name, job in (writes | {READER: read}).items()}
 
 
 def _solve_job(method: Method, time_limit: float) -> Job:

@@ -60,7 +60,8 @@ def _causes(verdict: Verdict) -> list[str]:
     unclear = [
         f"{group[0].measure} of {group[0].method}" for group in groups if _worst(group) == INCONCLUSIVE
     ]
-    if unclear and verdict.outcome == INCONCLUSIVE:
+    has_intervals = any(each.low is not None for each in verdict.timings)  # or the doubt says it all
+    if unclear and has_intervals and verdict.outcome == INCONCLUSIVE:
         lines.append(f"Unclear: the timings do not settle {', '.join(unclear)}.")
     lines += _findings(verdict, REGRESSION, "Regression")
     return lines + [f"Regression: {_describe(group)}" for group in groups if _worst(group) == REGRESSION]

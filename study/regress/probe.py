@@ -53,12 +53,17 @@ class Probe:
         work = {**outcome.counters, "iterations": outcome.iterations}
         if outcome.presolve:
             work["presolved_rows"] = outcome.presolve.rows_after
+        proofs = {name: _vector(getattr(outcome, name)) for name in _PROOFS}
+        objective = outcome.objective
+        if objective is None and job["method"] is None and outcome.status == "optimal":
+            problem = _problem(self.solver.Problem, job["model"])  # a user's solver may leave it out
+            objective = None if proofs["x"] is None else problem.c @ proofs["x"] + problem.offset
         return {
             "status": str(outcome.status),
-            "objective": None if outcome.objective is None else float(outcome.objective),
+            "objective": None if objective is None else float(objective),
             "message": str(outcome.message),
             "work": {name: int(count) for name, count in work.items()},
-            **{name: getattr(outcome, name) for name in _PROOFS},
+            **proofs,
         }
 
     def time(self, job: Job) -> dict[str, float]:
@@ -72,7 +77,10 @@ class Probe:
 
     def _call(self, job: Job) -> Callable[[], Any]:
         if job["action"] == "read":
-            return partial(self.solver.read, job["file"])
+            read = partial(self.solver.read, job["file"])
+            return (
+                partial(read, limits=self.solver.ReadLimits(**job["limits"])) if job.get("limits") else read
+            )
         problem = _problem(self.solver.Problem, job["model"])
         if job["action"] == "write":
             return partial(self.solver.write, problem, self.folder / job["file"])
@@ -88,6 +96,12 @@ class Probe:
         return getattr(_module(self.folder / file, neighbours), function)
 
 
+def _vector(values: Any) -> Any:
+    import numpy as np
+
+    return None if values is None else np.array(values, dtype=float)
+
+
 @cache
 def _problem(kind: Any, file: str) -> Any:
     return kind(**pickle.loads(Path(file).read_bytes()))
@@ -98,6 +112,7 @@ def _module(file: Path, neighbours: str) -> types.ModuleType:
     module = sys.modules[file.stem] = types.ModuleType(file.stem)
     module.__file__ = str(file)
     sys.path.append(neighbours)
+    sys.dont_write_bytecode = True  # the neighbours lie in the checkout, which is only read
     exec(compile(file.read_bytes(), file, "exec"), vars(module))
     return module
 

@@ -77,13 +77,17 @@ def _fraction(percentage: str) -> float:
 
 
 def judge_answers(
-    verdict: Verdict, base: Mapping[Key, Answer], head: Mapping[Key, Answer], limits: Limits
+    verdict: Verdict,
+    base: Mapping[Key, Answer],
+    head: Mapping[Key, Answer],
+    limits: Limits,
+    same_machine: bool = True,
 ) -> list[Key]:
     """Enter what is free of noise in the verdict. Returns the cases that both sides proved."""
     proven, keys = [], dict.fromkeys([*base, *head])
     verdict.cases = len(keys)
     for key in keys:
-        if fault := _fault(base.get(key), head.get(key)):
+        if fault := _fault(base.get(key), head.get(key), same_machine):
             verdict.findings.append(Finding(fault[0], *key, fault[1]))
         else:
             proven.append(key)
@@ -94,10 +98,17 @@ def judge_answers(
         if counter in base[key].work and counter in head[key].work
     }
     verdict.work = [_compare_work(series, limits) for series in _series(counts)]
+    for counter in COUNTERS:
+        if methods := {k.method for k in proven if (counter in base[k].work) != (counter in head[k].work)}:
+            names = ", ".join(sorted(methods))
+            verdict.notes.append(f"Not judged where only one side counts it: {counter} of {names}.")
     return proven
 
 
-def _fault(base: Answer | None, head: Answer | None) -> tuple[str, str] | None:
+def _fault(base: Answer | None, head: Answer | None, same_machine: bool) -> tuple[str, str] | None:
+    if base and head and base.wrong and head.wrong and head.status in ("read", "written"):
+        # Both went through the base's reader or writer, which the new side may just have mended.
+        return INCONCLUSIVE, f"{head.reason}, on both sides"
     if head and head.wrong:
         also = " The base is wrong too." if base and base.wrong else ""
         return REGRESSION, f"wrong answer: {head.reason}.{also}"
@@ -106,12 +117,16 @@ def _fault(base: Answer | None, head: Answer | None) -> tuple[str, str] | None:
     if base is None or base.status in _NOT_ATTEMPTED:
         return INCONCLUSIVE, "missing from the base" + (f": {base.reason}" if base else "")
     if base.fingerprint and head.fingerprint and base.fingerprint != head.fingerprint:
+        if head.status == "read":
+            return REGRESSION, "the model read is not the one that the base reads"
         return INCONCLUSIVE, "the two sides solved different models"
     if not base.verified:
         who = "the base has no" if head.verified else "neither side has a"
         return INCONCLUSIVE, f"{who} proven answer ({base.status}: {base.reason})"
     if head.status == "time_limit" and base.is_near_limit:
         return INCONCLUSIVE, "out of time, but the base was close to the limit too"
+    if head.status in ("time_limit", "memory_limit") and not same_machine:
+        return INCONCLUSIVE, f"was {base.status}, is now {head.status}, but not under the same conditions"
     if not head.verified:
         return REGRESSION, f"was {base.status}, is now unproven ({head.status}: {head.reason})"
     if head.status != base.status:

@@ -34,6 +34,8 @@ class Side:
     def __exit__(self, *_: object) -> None:
         if process := self._process:
             self._process = None
+            with suppress(AttributeError, OSError):  # Windows has no groups, and this one may be empty
+                os.killpg(process.pid, signal.SIGKILL)  # with whatever a plug-in has started
             process.kill()
             process.wait()
             with suppress(OSError):

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from study.analysis.solves import SOLVE, solves
+from study.analysis.wording import counted
 from study.regress.cases import label
 from study.regress.rule import MIN_ROUNDS, Limits, Rounds, judge_answers, judge_timings
 from study.regress.verdict import (
@@ -24,29 +25,35 @@ Times = dict[tuple[str, Key], list[float]]  # by phase and case, one for each re
 
 
 def check_runs(before: StoredRun, after: StoredRun, limits: Limits) -> Verdict:
-    verdict, base, head = Verdict(before.name, after.name), _answers(before.rows), _answers(after.rows)
-    for key in [key for key in base if key in head and base[key].status == head[key].status == "skipped"]:
+    verdict, difference = Verdict(before.name, after.name), _why_times_differ(before, after)
+    time_limits = {_key(row): row["time_limit_s"] for row in _records(solves(after.rows))}
+    base, head = _answers(before.rows, time_limits), _answers(after.rows, time_limits)
+    if skipped := [key for key in base if key in head and base[key].status == head[key].status == "skipped"]:
+        methods = ", ".join(sorted({key.method for key in skipped}))
+        verdict.notes.append(f"Both runs skipped {counted(len(skipped), 'case')} of {methods}.")
+    for key in skipped:
         del base[key], head[key]
-    proven = set(judge_answers(verdict, base, head, limits))
+    proven = set(judge_answers(verdict, base, head, limits, same_machine=not difference))
     if verdict.outcome == REGRESSION:
         verdict.notes.append("Times were not judged: answers and work come first.")
     elif not proven:
         verdict.doubt = "The runs have no proven answer in common."
-    elif difference := _why_times_differ(before, after):
+    elif difference:
         verdict.notes.append(f"{difference}, so only answers and work were judged, and no times.")
     else:
         _judge_times(verdict, _times(before.rows, proven), _times(after.rows, proven), limits)
     return verdict
 
 
-def _answers(rows: pd.DataFrame) -> dict[Key, Answer]:
+def _answers(rows: pd.DataFrame, time_limits: dict[Key, float]) -> dict[Key, Answer]:
+    """The `time_limits` are the later run's: they say whether it had the time that the earlier one took."""
     answers = {}
     for row in _records(solves(rows)):
         work = row["counters"] | {name: row[name] for name in ("iterations", "presolved_rows")}
         answers[_key(row)] = Answer(
             **{name: row[name] for name in ("status", "verified", "wrong", "reason", "objective")},
             work={name: int(count) for name, count in work.items() if pd.notna(count)},
-            is_near_limit=row["total_s"] > row["time_limit_s"] / 2,
+            is_near_limit=row["total_s"] > time_limits.get(_key(row), row["time_limit_s"]) / 2,
             fingerprint=row["fingerprint"],
         )
     return answers

@@ -256,6 +256,9 @@ def test_a_project_below_the_top_of_its_repository(tmp_path):
         (["--budget", "0"], "--budget must be"),
         (["--json", "nowhere/verdict.json"], "there is no folder nowhere"),
         (["--json", "out", "--markdown", "./out"], "two different files"),
+        (["--json", "my-study.toml"], "it looks like a study"),
+        (["--markdown", "run.json"], "a stored run"),
+        (["--json", "--strict"], "or a flag"),
         (["nothing.toml"], "no preset or study file"),
     ],
 )

@@ -146,6 +146,9 @@ WRONG, LATE = Answer("optimal", wrong=True), Answer("time_limit")
         (proven(), WRONG, "regression"),
         (WRONG, WRONG, "regression"),
         (None, WRONG, "regression"),
+        (Answer("written", wrong=True), Answer("written", wrong=True), "inconclusive"),
+        (Answer("read", wrong=True), Answer("read", wrong=True), "inconclusive"),
+        (Answer("read", True), Answer("read", wrong=True), "regression"),
         (proven(), LATE, "regression"),
         (proven(is_near_limit=True), LATE, "inconclusive"),
         (LATE, LATE, "inconclusive"),
@@ -162,6 +165,18 @@ def test_answers_and_work(base, head, expected):
     assert verdict.outcome == expected
     assert output.exit_code(verdict, strict=False) == (expected == "regression")
     assert output.exit_code(verdict, strict=True) == (expected != "pass")
+
+
+def test_a_counter_that_one_side_lacks_is_mentioned():
+    verdict = Verdict("", "")
+    judge_answers(verdict, {KEY: proven()}, {KEY: Answer("optimal", True, objective=1.0)}, Limits())
+    assert verdict.notes == [f"Not judged where only one side counts it: iterations of {KEY.method}."]
+
+
+def test_a_spent_budget_does_not_list_every_phase():
+    for ratios, is_listed in [([1, 2], False), ([1, 2, 1], True)]:
+        verdict = Verdict("", "", timings=judge_timings({("update", KEY): rounds(ratios)}, Limits()))
+        assert ("do not settle" in output.as_markdown(verdict)) == is_listed
 
 
 def test_names_stay_text_in_markdown():

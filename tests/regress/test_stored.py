@@ -6,6 +6,8 @@ import pytest
 
 from tests.regress.helpers import ROOT, command
 
+LATE = {"status": "time_limit", "verified": False}
+
 
 def store(folder, update=1.0, read=1.0, cpu="A", jobs=1, problems=("afiro", "blend"), repeats=5, **changes):
     folder.mkdir()
@@ -43,6 +45,10 @@ def store(folder, update=1.0, read=1.0, cpu="A", jobs=1, problems=("afiro", "ble
         ({"verified": False, "wrong": True, "reason": "x is off"}, [], 1, "wrong answer: x is off"),
         ({"problems": ["afiro"]}, [], 0, "Unclear: eta on optimal/blend: missing from the new side"),
         ({"problems": ["afiro"]}, ["--strict"], 1, "INCONCLUSIVE"),
+        (LATE, [], 1, "was optimal, is now unproven (time_limit"),
+        (LATE | {"cpu": "B"}, [], 0, "not under the same conditions"),
+        (LATE | {"status": "memory_limit", "jobs": 2}, [], 0, "not under the same conditions"),
+        (LATE | {"time_limit_s": 1}, [], 0, "the base was close to the limit too"),
         ({"problems": []}, [], 0, "INCONCLUSIVE"),
         ({"update": 2, "disturbed": True}, [], 0, "for want of 3 undisturbed repeats"),
         ({"repeats": 1}, ["--strict"], 1, "for want of 3 undisturbed repeats"),
@@ -55,6 +61,11 @@ def test_check(tmp_path, changes, flags, code, expected):
     assert expected in ran.stdout
     assert ran.exit_code == code
     assert "NaN" not in (tmp_path / "verdict.json").read_text()
+
+
+def test_what_both_runs_skipped_is_mentioned(tmp_path):
+    store(tmp_path / "old", status="skipped", verified=False)
+    assert "Both runs skipped 2 cases of eta." in command(tmp_path, "compare", "old", "old", "--check").stdout
 
 
 def test_a_real_run_is_no_regression_of_itself(tmp_path):

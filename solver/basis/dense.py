@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.basis.dense_block import subtract_multiple
 from solver.basis.vector import SparseVector, clear, list_nonzeros
-from solver.compiled.arrays import Floats, Matrix, floats
+from solver.compiled.arrays import Floats, Ints, Matrix, floats, ints
 from solver.compiled.clock import Deadline
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
@@ -18,12 +18,20 @@ class DenseInverse(Record):
     v: Floats
     result: Floats
     deadline: Deadline
-    backwards: bool  # `in-place` starts with the rows that it touched last, which are still in cache
+    changing: Ints  # the rows that `in-place` has to change
 
     def __init__(self, size: int, matrices: int, deadline: Deadline) -> None:
-        shapes = [(size, size) if k < matrices else (0, 0) for k in range(3)]
-        self.inverse, self.first, self.second = (np.empty(shape) for shape in shapes)
+        sizes = [size if k < matrices else 0 for k in range(3)]
+        self.inverse, self.first, self.second = map(_aligned_matrix, sizes)
         self.size, self.v, self.result, self.deadline = size, floats(size), floats(size), deadline
+        self.changing = ints(size)
+
+
+def _aligned_matrix(size: int) -> Matrix:
+    """A square matrix that starts on a 64-byte cache line. A vector that straddles two costs two accesses."""
+    memory = np.empty(size * size + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + size * size].reshape(size, size)
 
 
 @kernel

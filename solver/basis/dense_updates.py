@@ -88,17 +88,41 @@ def _copy_product_back(d: DenseInverse, first: int, last: int) -> None:
 
 
 @kernel
+def _add_to_both(one: Floats, a: float, other: Floats, b: float, source: Floats) -> None:
+    for j in range(len(source)):
+        entry = source[j]
+        one[j] += a * entry
+        other[j] += b * entry
+
+
+@kernel
+def _add_pivot_row(d: DenseInverse, r: int, first: int, last: int) -> None:
+    """Add vᵢ times row r to each other row that changes.
+
+    Memory sets the pace, and it serves two distant streams faster than one. So the rows go in pairs, one
+    from each half.
+    """
+    rows, end = d.changing, first
+    for i in range(first, last):
+        if i != r and d.v[i] != 0.0:
+            rows[end] = i
+            end += 1
+    half = (end - first) // 2
+    for place in range(first, first + half):
+        i, k = rows[place], rows[place + half]
+        _add_to_both(d.inverse[i], d.v[i], d.inverse[k], d.v[k], d.inverse[r])
+    if (end - first) % 2:
+        subtract_multiple(d.inverse[rows[end - 1]], -d.v[rows[end - 1]], d.inverse[r])
+
+
+@kernel
 def _in_place(d: DenseInverse, r: int, number: int, first: int, last: int) -> None:
     """Row operations that skip the rows that do not change; then the pivot row is scaled."""
-    pivot_row = d.inverse[r]
     if number == 0:
-        for k in range(first, last):
-            i = d.size - 1 - k if d.backwards else k
-            if i != r and d.v[i] != 0.0:
-                subtract_multiple(d.inverse[i], -d.v[i], pivot_row)
+        _add_pivot_row(d, r, first, last)
     elif number == 1:
         for j in range(first, last):
-            pivot_row[j] *= d.v[r]
+            d.inverse[r, j] *= d.v[r]
 
 
 @kernel
@@ -118,14 +142,8 @@ def _run_pass(d: DenseInverse, kind: int, r: int, number: int, first: int, last:
 
 
 @kernel
-def _begin(d: DenseInverse, h: Floats, r: int) -> None:
-    form_v(d, h, r)
-    d.backwards = not d.backwards
-
-
-@kernel
 def update(d: DenseInverse, kind: int, h: Floats, r: int) -> None:
-    _begin(d, h, r)
+    form_v(d, h, r)
     for number in range(PASSES):
         for first in range(0, d.size, LINES_PER_CHECK):
             if first:
@@ -135,7 +153,7 @@ def update(d: DenseInverse, kind: int, h: Floats, r: int) -> None:
 
 @parallel_kernel
 def update_with_threads(d: DenseInverse, kind: int, h: Floats, r: int, threads: int) -> None:
-    _begin(d, h, r)
+    form_v(d, h, r)
     for number in range(PASSES):
         for first in range(0, d.size, LINES_PER_CHECK):
             checkpoint(d.deadline)

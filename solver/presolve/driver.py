@@ -96,23 +96,28 @@ def _numbered(names: tuple[str, ...]) -> tuple[list[int], int]:
 
 
 @kernel
+def _apply_thesis_rule(work: Workspace, rule: int) -> None:
+    if rule == EMPTY_ROWS:
+        empty_rows(work)
+    elif rule == EMPTY_COLS:
+        empty_cols(work)
+    elif rule == SINGLETON_ROWS:
+        singleton_rows(work)
+    elif rule == SINGLETON_COLS:
+        singleton_cols(work)
+    elif rule == IMPLIED_BOUNDS:
+        implied_bounds(work)
+    elif rule == REDUNDANT_COLS:
+        redundant_cols(work)
+
+
+@kernel
 def _run_thesis(work: Workspace, schedule: Schedule, model: Model) -> None:
     """The same as `_run_any`, but it spares the thesis's methods from compiling the other rules."""
     load(work, model)
     begin(work, schedule)
     while advance(work, schedule):
-        if schedule.rule == EMPTY_ROWS:
-            empty_rows(work)
-        elif schedule.rule == EMPTY_COLS:
-            empty_cols(work)
-        elif schedule.rule == SINGLETON_ROWS:
-            singleton_rows(work)
-        elif schedule.rule == SINGLETON_COLS:
-            singleton_cols(work)
-        elif schedule.rule == IMPLIED_BOUNDS:
-            implied_bounds(work)
-        elif schedule.rule == REDUNDANT_COLS:
-            redundant_cols(work)
+        _apply_thesis_rule(work, schedule.rule)
 
 
 @kernel
@@ -120,22 +125,10 @@ def _run_any(work: Workspace, schedule: Schedule, model: Model) -> None:
     load(work, model)
     begin(work, schedule)
     while advance(work, schedule):
-        if schedule.rule == EMPTY_ROWS:
-            empty_rows(work)
-        elif schedule.rule == EMPTY_COLS:
-            empty_cols(work)
-        elif schedule.rule == SINGLETON_ROWS:
-            singleton_rows(work)
-        elif schedule.rule == SINGLETON_COLS:
-            singleton_cols(work)
-        elif schedule.rule == SINGLETON_BOUNDS:
+        if schedule.rule == SINGLETON_BOUNDS:
             singleton_bounds(work)
         elif schedule.rule == FIXED_COLS:
             fixed_cols(work)
-        elif schedule.rule == IMPLIED_BOUNDS:
-            implied_bounds(work)
-        elif schedule.rule == REDUNDANT_COLS:
-            redundant_cols(work)
         elif schedule.rule == FORCING_ROWS:
             forcing_rows(work)
         elif schedule.rule == REDUNDANT_SIDES:
@@ -160,3 +153,5 @@ def _run_any(work: Workspace, schedule: Schedule, model: Model) -> None:
             slack_cols(work)
         elif schedule.rule == OPEN_BOUNDS:
             open_bounds(work)
+        else:
+            _apply_thesis_rule(work, schedule.rule)

@@ -8,7 +8,7 @@ from solver.basis.vector import SparseVector, copy, squared_norm
 from solver.compiled.arrays import Floats, floats
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
-from solver.simplex.ranking import Ranking, best, set_merit
+from solver.simplex.ranking import Ranking, best, forget_best, set_merit
 from solver.simplex.solution import bound_violation
 from solver.simplex.state import State
 
@@ -25,21 +25,27 @@ class DualPricing(Record):
 
 
 @kernel
-def rank(s: State, pricing: DualPricing, position: int) -> None:
+def _merit(s: State, pricing: DualPricing, position: int) -> float:
     violation = bound_violation(s, position)
     merit = violation * violation / pricing.weight[position]
-    set_merit(pricing.ranking, position, merit if violation > s.primal_tolerance else 0.0)
+    return merit if violation > s.primal_tolerance else 0.0
+
+
+@kernel
+def rank(s: State, pricing: DualPricing, position: int) -> None:
+    set_merit(pricing.ranking, position, _merit(s, pricing, position))
 
 
 @kernel
 def rank_all(s: State, pricing: DualPricing) -> None:
-    for position in range(s.rows):
-        rank(s, pricing, position)
+    for position in range(s.rows):  # without `set_merit`, so that the loop is vectorised
+        pricing.ranking.merit[position] = _merit(s, pricing, position)
+    forget_best(pricing.ranking)
 
 
 @kernel
 def rank_changed(s: State, pricing: DualPricing, change: SparseVector) -> None:
-    if 4 * change.count > s.rows:
+    if 8 * change.count > s.rows:
         rank_all(s, pricing)
     else:
         for k in range(change.count):

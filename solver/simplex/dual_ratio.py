@@ -11,6 +11,7 @@ from math import copysign
 import numpy as np
 
 from solver.compiled.arrays import Floats, Ints
+from solver.compiled.extremes import lesser
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
 from solver.simplex.state import State, is_free
@@ -51,8 +52,7 @@ def _harris_step(points: Breakpoints, first: int, tolerance: float) -> float:
     """The longest step that leaves every reduced cost from `first` on within the tolerance."""
     step = np.inf
     for k in range(first, points.count):
-        if points.slack[k] + tolerance < step * points.size[k]:
-            step = (points.slack[k] + tolerance) / points.size[k]
+        step = lesser(step, (points.slack[k] + tolerance) / points.size[k])
     return step
 
 

@@ -30,6 +30,13 @@ def set_merit(ranking: Ranking, k: int, merit: float) -> None:
 
 
 @kernel
+def forget_best(ranking: Ranking) -> None:
+    """Call after writing to `merit` directly."""
+    for block in range(len(ranking.block_best)):
+        ranking.block_best[block] = UNKNOWN
+
+
+@kernel
 def best(ranking: Ranking) -> int:
     """The first index of the largest merit, or −1 if all are zero."""
     winner, most = -1, 0

@@ -19,6 +19,7 @@ from typing import IO, Any
 
 import psutil
 
+from study.container import container_bytes
 from study.run import messages
 from study.run.messages import Failure
 
@@ -65,7 +66,7 @@ class Worker:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.label = label
-        self.default_memory_mb = 0.8 * psutil.virtual_memory().total / 2**20 / sharing
+        self.default_memory_mb = 0.8 * min(psutil.virtual_memory().total, container_bytes()) / 2**20 / sharing
         self.has_compiled = False
         self.note, self.should_stop = note, should_stop
         self._child: _Child | None = None

@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import study
+from study.run.process import Worker
 from tests.run.helpers import PLUGINS, plugin, run, write_model
 
 BAD = ["hang", "segfault", "hog", "fail", "forget_to_return", "lie"]
@@ -112,3 +113,11 @@ def test_a_plug_ins_first_call_is_never_a_sample(tmp_path):
     (tmp_path / "s.toml").write_text(f"problems = ['staircase_2x2']\nmethods = [{plugin('start_slowly')}]")
     assert run(tmp_path, "s.toml", "--repeats=1", "--name=n").code == 0
     assert study.load(tmp_path / "results/n").iterations.item() >= 1
+
+
+@pytest.mark.parametrize("file", ["memory.max", "memory/memory.limit_in_bytes"])
+def test_the_default_memory_limit_is_a_share_of_the_containers(tmp_path, monkeypatch, file):
+    (tmp_path / "memory").mkdir()
+    (tmp_path / file).write_text(f"{1000 * 2**20}\n")
+    monkeypatch.setattr("study.container.CGROUP", tmp_path)
+    assert Worker("a", sharing=2).default_memory_mb == pytest.approx(400)

@@ -1,10 +1,8 @@
 """Refusing a request that cannot fit, before anything is allocated."""
 
-import contextlib
-from pathlib import Path
-
 import psutil
 
+from study.container import container_bytes
 from study.errors import TooLarge
 
 # Upper bounds on what building takes at its peak; a test holds every family to them.
@@ -28,13 +26,10 @@ def require_room(name: str, rows: int, cols: int, nonzeros: int) -> None:
         raise TooLarge(f"{name} would have more than {_MOST_INDICES:,} non-zeros, or rows and columns")
 
 
-def _bytes_available() -> int:
+def _bytes_available() -> float:
     """The least of what the machine, `ulimit -v` and a container allow."""
     process = psutil.Process()
-    limits = [psutil.virtual_memory().available]
+    limits = [psutil.virtual_memory().available, container_bytes() - process.memory_info().rss]
     if hasattr(process, "rlimit") and (cap := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
         limits.append(cap - process.memory_info().vms)
-    for file in ("memory.max", "memory/memory.limit_in_bytes"):  # cgroups 2 and 1
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", file).read_text()) - process.memory_info().rss)
     return max(0, min(limits))

@@ -1,4 +1,4 @@
-"""A minimum that LLVM can vectorise. Numba's `min` keeps Python's rules for NaN, so a loop of it stays serial."""
+"""A minimum that LLVM can vectorise. Numba's `min` keeps Python's rules for NaN, which prevent that."""
 
 from typing import Any
 

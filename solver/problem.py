@@ -88,6 +88,22 @@ class Problem:
         return f"<Problem {self.name!r}: {rows} rows, {cols} columns, {self.A.nnz} non-zeros>"
 
 
+def rebuilt(problem: Problem) -> Problem:
+    """An edited problem, checked and stored anew. Names stay if there are still as many as are needed."""
+    bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
+    fresh = Problem(problem.c, problem.A, *bounds, problem.offset, problem.maximize, name=problem.name)
+    fresh._row_names, fresh._col_names = (
+        names if names is not None and len(names) == size else None
+        for names, size in zip((problem._row_names, problem._col_names), fresh.A.shape, strict=True)
+    )
+    return fresh
+
+
+def has_fitting_names(problem: Problem) -> bool:
+    pairs = zip((problem._row_names, problem._col_names), problem.A.shape, strict=True)
+    return all(names is None or len(names) == size for names, size in pairs)
+
+
 def _numbers(label: str, values: Any) -> Floats:
     try:
         if np.iscomplexobj(values):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.compiled.arrays import Floats
-from solver.problem import INFINITE_BOUND, Problem
+from solver.problem import INFINITE_BOUND, Problem, has_fitting_names, rebuilt
 
 FAR = 1e9  # beside a number of this size, rounding is as large as the tolerances
 
@@ -13,10 +13,7 @@ def as_it_stands(problem: Problem) -> Problem:
     """The problem, made anew if an edit broke what its constructor ensures. Kernels check no indices."""
     if not isinstance(problem, Problem):
         raise TypeError(f"a Problem is needed, not {type(problem).__name__}; solver.read opens a file")
-    if _is_intact(problem):
-        return problem
-    bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
-    return Problem(problem.c, problem.A, *bounds, problem.offset, problem.maximize, name=problem.name)
+    return problem if _is_intact(problem) and has_fitting_names(problem) else rebuilt(problem)
 
 
 def _is_intact(problem: Problem) -> bool:

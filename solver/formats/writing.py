@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 from solver.compiled.clock import timed
 from solver.problem import Problem
+from solver.restate import as_it_stands
 
 _FORMATS = ("mps", "fixed-mps", "free-mps", "lp", "csc")
 _EXTENSIONS = {".mps": "mps", ".lp": "lp", ".csc": "csc", ".txt": "csc"}
@@ -29,7 +30,7 @@ def write(
     `timings` receives seconds: `total`, and for "csc" each part's.
     An unknown format, or one that cannot hold the problem, raises ValueError. No error harms an old file.
     """
-    path = Path(path)
+    problem, path = as_it_stands(problem), Path(path)
     compression = path.suffix.lower() if path.suffix.lower() in _COMPRESSIONS else ""
     format = format or _format_of(path, compression)
     if format not in _FORMATS:

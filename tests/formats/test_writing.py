@@ -169,3 +169,16 @@ def test_a_link_and_the_permissions_survive(tmp_path):
     solver.write(workshop(), tmp_path / "link.mps")
     assert_same(solver.read(tmp_path / "real"), workshop())
     assert stat.S_IMODE((tmp_path / "real").stat().st_mode) == 0o600
+
+
+@pytest.mark.parametrize("name", ["p.mps", "p.lp"])
+def test_an_edited_problem_is_checked_again_and_keeps_its_names(tmp_path, name):
+    problem = solver.Problem([1, 2], [[1, 1]], 1, row_names=["need"], col_names=["a", "b"])
+    problem.A, problem.col_upper = [[3, 4]], [5, 1e30]
+    solver.write(problem, tmp_path / name)
+    back = solver.read(tmp_path / name)
+    assert (back.A.toarray().tolist(), back.col_upper.tolist()) == ([[3, 4]], [5, np.inf])
+    assert (back.row_names, back.col_names) == (["need"], ["a", "b"])
+    problem.c[0] = np.nan
+    with pytest.raises(ValueError, match="finite"):
+        solver.write(problem, tmp_path / name)

@@ -44,7 +44,7 @@ def test_both_intervals_of_the_summary_cover_the_ratio():
     assert_covers(trials["noise_low"], trials["noise_high"], TRUTH)
 
 
-def test_the_noise_interval_allows_for_problems_timed_once():
+def test_the_noise_interval_covers_problems_timed_once():
     def trial(logs):
         once = np.arange(len(logs)) < 6
         means = np.where(once, logs[:, 0], logs.mean(axis=1))

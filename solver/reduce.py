@@ -22,7 +22,7 @@ class Reduction:
 def reduce(problem: Problem, level: str | tuple[str, ...] = "full") -> Reduction:
     """Presolve at a level, or with the rules named. Nothing is scaled."""
     rules = presolve_rules(Options(presolve=level))
-    named, problem = problem, as_it_stands(problem)
+    problem = as_it_stands(problem)
     started, crossed = working_time(), problem.has_crossed_bounds()
     presolved = presolve(to_model(problem), () if crossed else rules, Deadline())
     seconds = working_time() - started

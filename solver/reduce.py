@@ -39,7 +39,7 @@ def reduce(problem: Problem, level: str | tuple[str, ...] = "full") -> Reduction
         sign * model.offset,
         problem.maximize,
         name=problem.name,
-        row_names=[named.row_names[i] for i in presolved.rows],
-        col_names=[named.col_names[j] for j in presolved.cols],
+        row_names=[problem.row_names[i] for i in presolved.rows],
+        col_names=[problem.col_names[j] for j in presolved.cols],
     )
     return Reduction(reduced, presolved.counts, seconds)

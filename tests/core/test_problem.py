@@ -103,3 +103,11 @@ def test_the_sense_and_the_constant_are_checked(wrong):
 
 def test_numpys_booleans_are_options_too():
     assert solver.resolve_options(presolve=np.False_, perturb=np.True_) == solver.Options(presolve="off")
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_names_do_not_outlive_a_change_in_the_number_of_rows(rows):
+    problem = solver.Problem([1, 1], [[1, 1], [1, -1]], 0, 3, row_names=["a", "b"], col_names=["x", "y"])
+    problem.A, problem.row_lower, problem.row_upper = np.ones((rows, 2)), np.zeros(rows), np.ones(rows)
+    reduced = solver.reduce(problem, "off").problem
+    assert (reduced.row_names, reduced.col_names) == (["R1", "R2", "R3"][:rows], ["x", "y"])

@@ -115,9 +115,18 @@ def test_a_plug_ins_first_call_is_never_a_sample(tmp_path):
     assert study.load(tmp_path / "results/n").iterations.item() >= 1
 
 
-@pytest.mark.parametrize("file", ["memory.max", "memory/memory.limit_in_bytes"])
-def test_the_default_memory_limit_is_a_share_of_the_containers(tmp_path, monkeypatch, file):
-    (tmp_path / "memory").mkdir()
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [
+        ("0::/", "memory.max"),
+        ("0::/job/step", "job/memory.max"),
+        ("4:memory:/job\n1:cpu:/", "memory/job/memory.limit_in_bytes"),
+    ],
+)
+def test_the_default_memory_limit_is_a_share_of_the_containers(tmp_path, monkeypatch, membership, file):
+    (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / file).write_text(f"{1000 * 2**20}\n")
+    (tmp_path / "membership").write_text(membership)
+    monkeypatch.setattr("study.container.MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr("study.container.CGROUP", tmp_path)
     assert Worker("a", sharing=2).default_memory_mb == pytest.approx(400)

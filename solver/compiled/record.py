@@ -9,7 +9,7 @@ A kernel receives one pointer and counts no references, so passing a record to a
 Python owns the memory, and the rules are:
 
 - A kernel may assign scalars and array entries. Only Python may assign an array or a record to a field.
-- Python must assign such a field before a kernel reads it.
+- Python must assign such a field before a kernel uses it.
 - In a kernel, a negative index into a record's vector is an error, not a count from the end. That spares
   every sparse loop a test. `NUMBA_BOUNDSCHECK=1` reports it.
 - Vectors whose entries differ in size must not share memory.
@@ -118,7 +118,7 @@ class _RecordField:
         self.name, self.kind = name, kind
 
     def __set__(self, record: Record, part: Record) -> None:
-        if not isinstance(part, self.kind):
+        if type(part) is not self.kind:  # a subclass has another layout
             raise TypeError(f"{self.name} must be a {self.kind.__name__}")
         record.__dict__[self.name] = part
         setattr(record._memory, self.name, part._address)

@@ -1,5 +1,6 @@
 """Refusing a dense inverse that would not fit, before it is allocated."""
 
+import math
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,8 +17,8 @@ def require_memory(matrices: int, size: int, limit_mb: float | None) -> None:
     allowed = min(_available_mb(), limit_mb or float("inf"))
     if needed > allowed:
         raise MemoryError(
-            f"a dense inverse of {size} rows needs {needed:,.0f} MB, and {allowed:,.0f} MB are available; "
-            "the updates pfi and forrest-tomlin are sparse"
+            f"a dense inverse of {size} rows needs {math.ceil(needed):,} MB, "
+            f"and {math.floor(allowed):,} MB are available; the updates pfi and forrest-tomlin are sparse"
         )
 
 

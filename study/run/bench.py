@@ -19,7 +19,7 @@ from study.run import messages, methods
 from study.run.files import obtain, time_writing
 from study.run.journal import Row
 from study.run.judge import judge
-from study.run.memory import Peak
+from study.run.memory import Peak, rounded_up
 from study.run.plan import Source
 from study.run.timing import time_solves
 from study.run.worker import Parent
@@ -85,7 +85,7 @@ class Bench:
             problem, row = obtain(source)
             row |= time_writing(problem, "mps", self._scratch)
         total = round(row["generate_s"] + row["write_s"], 9)
-        return row | {"status": "generated", "total_s": total, "peak_memory_mb": round(memory.peak_mb, 1)}
+        return row | {"status": "generated", "total_s": total, "peak_memory_mb": rounded_up(memory.peak_mb)}
 
     def measure(self, source: Source, method: Method, settings: Settings, memory_mb: float) -> Row:
         self.prepare(method)
@@ -104,8 +104,8 @@ class Bench:
         reference = partial(loaded.reference, max(settings.time_limit, PROOF_SECONDS))
         row = judge(loaded.problem, source.ref, timing.answers.values(), reference) | timing.columns()
         return row | {
-            "peak_memory_mb": round(memory.peak_mb, 1),
-            "start_memory_mb": round(memory.start_mb, 1),
+            "peak_memory_mb": rounded_up(memory.peak_mb),
+            "start_memory_mb": rounded_up(memory.start_mb),
         }
 
     def drift(

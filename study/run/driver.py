@@ -70,6 +70,6 @@ def _measure(task: Task, series: Series, worker: Worker, memory_mb: float, facts
 def _within_cap(row: Row, memory_mb: float) -> Row:
     """The parent looks at the memory only now and then. The worker's own peak misses nothing."""
     if row["peak_memory_mb"] > memory_mb and not row.get("wrong"):
-        reason = f"it exceeded the memory limit of {memory_mb:.0f} MB"
+        reason = f"it exceeded the memory limit of {memory_mb:g} MB"
         raise Failure("memory_limit", reason, peak_memory_mb=row["peak_memory_mb"])
     return row

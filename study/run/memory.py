@@ -1,6 +1,7 @@
 """The resident memory of this process, in MiB."""
 
 import ctypes
+import math
 import sys
 import threading
 from contextlib import suppress
@@ -9,6 +10,11 @@ from pathlib import Path
 import psutil
 
 _SAMPLING_INTERVAL = 0.02
+
+
+def rounded_up(megabytes: float) -> float:
+    """To a tenth. Upwards, so that a peak just over a limit is stored as over it."""
+    return math.ceil(10 * megabytes) / 10
 
 
 class Peak:

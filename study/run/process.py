@@ -21,6 +21,7 @@ import psutil
 
 from study.container import container_bytes
 from study.run import messages
+from study.run.memory import rounded_up
 from study.run.messages import Failure
 
 ALLOWANCE = 900.0  # seconds for a step that is no solve, such as reading or verifying
@@ -66,7 +67,8 @@ class Worker:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.label = label
-        self.default_memory_mb = 0.8 * min(psutil.virtual_memory().total, container_bytes()) / 2**20 / sharing
+        machine_mb = min(psutil.virtual_memory().total, container_bytes()) / 2**20
+        self.default_memory_mb = round(0.8 * machine_mb / sharing)
         self.has_compiled = False
         self.note, self.should_stop = note, should_stop
         self._child: _Child | None = None
@@ -122,13 +124,13 @@ class Worker:
 
 def _enforce(used_mb: float, memory_mb: float, seconds: float, allowed: float | None) -> None:
     if used_mb > memory_mb:
-        reason = f"killed for exceeding the memory limit of {memory_mb:.0f} MB"
-        raise Failure("memory_limit", reason, peak_memory_mb=round(used_mb, 1))
+        reason = f"killed for exceeding the memory limit of {memory_mb:g} MB"
+        raise Failure("memory_limit", reason, peak_memory_mb=rounded_up(used_mb))
     if allowed is None and seconds > ALLOWANCE:
         raise Failure("error", f"killed after {ALLOWANCE:.0f} s in a step outside the solve")
     if allowed is not None and seconds > allowed:
         reason = "killed, because it did not stop at the time limit"
-        raise Failure("time_limit", reason, total_s=round(seconds, 3), peak_memory_mb=round(used_mb, 1))
+        raise Failure("time_limit", reason, total_s=round(seconds, 3), peak_memory_mb=rounded_up(used_mb))
 
 
 class _Child:

@@ -1,3 +1,4 @@
+import re
 import signal
 
 import numpy as np
@@ -119,6 +120,13 @@ def test_an_inverse_too_large_for_memory_is_refused_before_any_pivot():
     assert (result.status, result.iterations) == ("memory_limit", 0)
     assert "1000000 rows" in result.message
     assert solver.solve(medium_problem(1, 300, 300), "eta", memory_limit_mb=1).status == "memory_limit"
+
+
+def test_an_inverse_just_too_large_is_said_to_need_more_than_there_is():
+    problem = solver.Problem(-np.ones(400), sparse.eye_array(400), row_upper=1)  # 1.22 MB for one matrix
+    result = solver.solve(problem, "in-place", memory_limit_mb=1.2, **BARE)
+    needed, available = map(int, re.findall(r"(\d+) MB", result.message))
+    assert needed > available == 1
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")

@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import study
+from study.run.messages import Failure
 from study.run.process import Worker
 from tests.run.helpers import PLUGINS, plugin, run, write_model
 
@@ -70,6 +71,16 @@ def test_the_study_finishes_and_a_hog_is_not_charged_to_others(ordeal):
     assert rows.objective.iloc[0] == pytest.approx(12)
     assert rows.peak_memory_mb.between(50, 600).all()
     assert ordeal.rows.query("method == 'hog'").peak_memory_mb.item() > 600
+
+
+@pytest.mark.parametrize(("limit", "used", "stored"), [(600, 600 + 1 / 256, 600.1), (599.6, 599.61, 599.7)])
+def test_a_peak_just_over_the_limit_is_stored_as_over_it(monkeypatch, limit, used, stored):
+    monkeypatch.setattr("study.run.process._Child.memory_mb", lambda self, with_children: used)
+    monkeypatch.setattr("study.run.process._WORKER", "import time; time.sleep(600)")
+    with Worker("a", sharing=1) as worker, pytest.raises(Failure) as failure:
+        worker.call("prepare", None, memory_mb=limit)
+    assert failure.value.columns["peak_memory_mb"] == stored
+    assert f"limit of {limit} MB" in failure.value.columns["reason"]
 
 
 def test_a_wrong_answer_is_loud(ordeal):

@@ -1,5 +1,7 @@
 """Refusing a request that cannot fit, before anything is allocated."""
 
+import math
+
 import psutil
 
 from study.container import container_bytes
@@ -19,8 +21,9 @@ def require_room(name: str, rows: int, cols: int, nonzeros: int) -> None:
     needed, available = bytes_needed(rows, cols, nonzeros), _bytes_available()
     if needed > available:
         raise TooLarge(
-            f"{name} would need about {needed / 1e9:,.1f} GB of memory for its {nonzeros:,} non-zeros, "
-            f"and {available / 1e9:,.1f} GB is available; make it smaller or sparser"
+            f"{name} would need about {math.ceil(needed / 1e8) / 10:,.1f} GB of memory "
+            f"for its {nonzeros:,} non-zeros, and {math.floor(available / 1e8) / 10:,.1f} GB is available; "
+            "make it smaller or sparser"
         )
     if max(rows + cols, nonzeros) > _MOST_INDICES:
         raise TooLarge(f"{name} would have more than {_MOST_INDICES:,} non-zeros, or rows and columns")

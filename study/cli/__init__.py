@@ -7,6 +7,8 @@ import os
 import re
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -21,40 +23,62 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 
 class _Commands(TyperGroup):
-    """Turns what a command can be expected to raise into a message and an exit code."""
+    """Each step is covered, because between them Typer would give a closed pipe the exit code 1."""
+
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        with _failures_reported():
+            return super().main(*arguments, **keywords)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _failures_reported():
+            return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()  # so that a closed pipe or a full disk shows here, not at exit
-        except StudyError as error:
-            _fail(str(error), error.exit_code)
-        except KeyboardInterrupt:
-            note("Interrupted.")
-            sys.exit(_INTERRUPTED)
-        except BrokenPipeError:
-            _discard(sys.stdout, sys.stderr)
-            sys.exit(_BROKEN_PIPE)
-        except OSError as error:
-            _discard(sys.stdout)
-            _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
-        except MemoryError:
-            _fail("out of memory")
-        except Exception as error:
-            from solver import ReadError
+        with _failures_reported():
+            return super().invoke(ctx)
 
-            if not isinstance(error, ReadError):
-                raise
-            limit = re.search(r"raise the limit (\w+)", str(error))
-            _fail(f"{error}\nTo raise it, add --read-limit {limit[1]}=VALUE." if limit else str(error))
+
+@contextmanager
+def _failures_reported() -> Iterator[None]:
+    """Turns what a command can be expected to raise into a message and an exit code."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()  # so that a closed pipe or a full disk shows here, not at exit
+    except StudyError as error:
+        _fail(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        _last_words("Interrupted.")
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        _discard(sys.stdout, sys.stderr)
+        sys.exit(_BROKEN_PIPE)
+    except OSError as error:
+        _discard(sys.stdout)
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+    except MemoryError:
+        _fail("out of memory")
+    except Exception as error:
+        # Help and usage errors pass here too, and must not wait for an import of the solver.
+        if not isinstance(error, getattr(sys.modules.get("solver"), "ReadError", ())):
+            raise
+        limit = re.search(r"raise the limit (\w+)", str(error))
+        _fail(f"{error}\nTo raise it, add --read-limit {limit[1]}=VALUE." if limit else str(error))
 
 
 def _fail(message: str, exit_code: int = StudyError.exit_code) -> NoReturn:
-    for line in f"Error: {message}".split("\n"):
-        note(line)
+    _last_words(f"Error: {message}")
     sys.exit(exit_code)
+
+
+def _last_words(message: str) -> None:
+    """If nobody can read them, the exit code must still be the right one."""
+    try:
+        for line in message.split("\n"):
+            note(line)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def _discard(*streams: Any) -> None:
@@ -95,12 +119,29 @@ def _options(
     pass
 
 
+def _end_on_lost_interrupt(unraisable: Any) -> None:
+    """While Numba compiles, Ctrl-C may strike in a callback from LLVM, which cannot pass an exception on."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        _last_words("Interrupted.")
+        os._exit(_INTERRUPTED)
+    sys.__unraisablehook__(unraisable)
+
+
 def main() -> None:
     # Importing Numba and SciPy makes many objects and little garbage. Searching them again and again,
     # and once more at exit, would take a third of a small solve's time.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed, as by `2>&-`
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115, open for good
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks letters for
     warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
-    app(prog_name="simplex-study")
+    sys.unraisablehook = _end_on_lost_interrupt
+    try:
+        app(prog_name="simplex-study")
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:  # LLVM's half-made objects would complain as they are deleted
+            sys.unraisablehook = lambda _: None
+        raise

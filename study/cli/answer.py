@@ -133,13 +133,18 @@ def _no_formula(name: str) -> str:
 
 
 def _replace(path: Path, text: str) -> None:
-    """Write in one step, so that a failure leaves an earlier solution whole."""
-    path = path.resolve()
-    partial = path.with_name(f".solution-{os.getpid()}.partial")
+    """Write in one step, so that a failure leaves an earlier solution whole. A pipe or a device stays one."""
+    if path.exists() and not path.is_file():
+        path.write_text(text, "utf-8", newline="")
+        return
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{os.urandom(8).hex()}.partial")
     try:
         partial.write_text(text, "utf-8", newline="")
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:  # name the user's file, not the temporary one
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)

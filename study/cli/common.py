@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -61,10 +61,11 @@ def make_sources(
     format: str | None = None,
 ) -> "Sources":
     from study.problems import Sources
+    from study.problems.ref import expand_home
 
     if format not in (None, *_INPUT_FORMATS):
         raise StudyError(f"unknown format {format!r}. The choices are {', '.join(_INPUT_FORMATS)}.")
-    return Sources(cache.expanduser(), offline, mirror or None, _read_limits(read_limit), format)
+    return Sources(expand_home(cache), offline, mirror or None, _read_limits(read_limit), format)
 
 
 def _read_limits(settings: list[str] | None) -> "ReadLimits | None":
@@ -86,6 +87,7 @@ def _read_limits(settings: list[str] | None) -> "ReadLimits | None":
 def load_one(selector: str, sources: "Sources", output: Path | None) -> "tuple[ProblemRef, Problem]":
     """The one problem that a command works on. Its `output` is checked first, so that no work is lost."""
     from study.problems import load, resolve
+    from study.problems.sources import local_files
 
     refs = resolve([selector])
     if len(refs) > 1:
@@ -93,19 +95,23 @@ def load_one(selector: str, sources: "Sources", output: Path | None) -> "tuple[P
             f"{selector!r} selects {len(refs)} problems, but this command takes one; `run` takes many"
         )
     if output:
-        require_writable(output, refs[0])
+        require_writable(output, local_files(refs[0], sources))
     with download_progress(refs[0]) as progress:
         return refs[0], load(refs[0], sources, progress)
 
 
-def require_writable(output: Path, source: "ProblemRef") -> None:
+def require_writable(output: Path, inputs: Iterable[Path] = ()) -> None:
     if output.is_dir():
         raise StudyError(f"cannot write {output}: it is a folder")
-    if not output.parent.is_dir():
-        raise StudyError(f"cannot write {output}: there is no folder {output.parent}")
-    if not os.access(output if output.exists() else output.parent, os.W_OK):
+    if output.exists() and not os.access(output, os.W_OK):
         raise StudyError(f"cannot write {output}: permission denied")
-    if source.path and output.exists() and output.samefile(source.path):
+    if output.is_file() or not output.exists():  # it is made beside its place; a device or a pipe is not
+        folder = (Path(os.path.realpath(output)) if output.is_symlink() else output).parent
+        if not folder.is_dir():
+            raise StudyError(f"cannot write {output}: there is no folder {folder}")
+        if not os.access(folder, os.W_OK):
+            raise StudyError(f"cannot write {output}: its folder is read-only")
+    if output.exists() and any(map(output.samefile, inputs)):
         raise StudyError(f"{output} is the input file; choose another name for the output")
     # Replacing the file behind /dev/stdout would lose what `>>` was meant to keep.
     if output.is_file() and any(os.path.samestat(output.stat(), os.fstat(stream)) for stream in (1, 2)):

@@ -1,6 +1,7 @@
 """The commands that get, show, make and transform problems."""
 
 import json
+import os
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -26,13 +27,15 @@ from study.cli.common import (
     say_table,
     size_of,
 )
-from study.errors import MissingProblem, StudyError, Unreachable
+from study.errors import MissingProblem, StudyError
 
 if TYPE_CHECKING:
     from solver import Problem, Reduction
     from study.problems import ProblemRef
 
 app = typer.Typer()
+
+_MOST_NAMED = 10
 
 
 class Level(StrEnum):
@@ -65,18 +68,21 @@ def fetch(
     refs, sources = _select(selectors), make_sources(cache, offline, mirror)
     if others := [ref for ref in refs if ref.set not in catalogue.SETS]:
         raise StudyError(f"{others[0]} is not a Netlib problem, so there is nothing to fetch")
-    reasons = []
+    missing, said = [], set()
     for number, ref in enumerate(refs, 1):
         try:
             with download_progress(ref) as progress:
                 locate(ref, sources, progress)
             say(f"[{number}/{len(refs)}] {ref}")
         except MissingProblem as error:
-            if not (isinstance(error, Unreachable) and str(error) in reasons):
+            if str(error) not in said:
                 note(f"Error: {error}")
-            reasons.append(str(error))
-    say(f"{len(refs) - len(reasons)} of {len(refs)} problems are in {sources.cache} and checked.")
-    if reasons:
+            said.add(str(error))
+            missing.append(str(ref))
+    say(f"{len(refs) - len(missing)} of {len(refs)} problems are in {sources.cache} and checked.")
+    if missing:
+        rest = len(missing) - _MOST_NAMED
+        say(f"Missing: {', '.join(missing[:_MOST_NAMED])}" + (f" and {rest} more" if rest > 0 else ""))
         raise typer.Exit(MissingProblem.exit_code)
 
 
@@ -84,9 +90,10 @@ def fetch(
 def list_problems(selectors: Selectors = None, as_json: Json = False, cache: Cache = DEFAULT_CACHE) -> None:
     """Show problems with their sizes and known answers."""
     from study.problems.cache import path
+    from study.problems.ref import expand_home
 
     rows = [
-        {**ref.to_json(), "cached": path(cache.expanduser(), ref).is_file()} for ref in _select(selectors)
+        {**ref.to_json(), "cached": path(expand_home(cache), ref).is_file()} for ref in _select(selectors)
     ]
     if as_json:
         print(json.dumps(rows, indent=2))
@@ -127,7 +134,7 @@ def generate(
         family, given = str(named.family), {**dict(named.parameters), **given}
     ref = generators.generated(family, **given)
     output = output or Path(f"{ref.name}.{to if to in ('lp', 'csc') else 'mps'}")
-    require_writable(output, ref)
+    require_writable(output)
     _write(generators.build(ref), output, to)
 
 
@@ -172,18 +179,20 @@ def presolve(
     ref, problem = load_one(source, make_sources(cache, offline, mirror, read_limit, format), output)
     reduction = solver.reduce(problem, level.value)
     infeasible = reduction.problem is None
-    if as_json:
-        summary = {"set": ref.set, "problem": ref.name, "level": level, "infeasible": infeasible}
-        print(json.dumps({**summary, **asdict(reduction.counts), "seconds": reduction.seconds}, indent=2))
-    else:
-        say(f"{ref}: {level} presolve, {reduction.seconds:.3g} s, passes: {reduction.counts.passes}")
-        _say_counts(reduction)
-        if infeasible:
-            say("Presolve found the problem infeasible. `simplex-study solve` gives the proof.")
-    if output and reduction.problem is None:
+    try:
+        if as_json:
+            summary = {"set": ref.set, "problem": ref.name, "level": level, "infeasible": infeasible}
+            print(json.dumps({**summary, **asdict(reduction.counts), "seconds": reduction.seconds}, indent=2))
+        else:
+            say(f"{ref}: {level} presolve, {reduction.seconds:.3g} s, passes: {reduction.counts.passes}")
+            _say_counts(reduction)
+            if infeasible:
+                say("Presolve found the problem infeasible. `simplex-study solve` gives the proof.")
+    finally:  # a closed pipe must not cost the file
+        if output and reduction.problem is not None:
+            _write(reduction.problem, output, to)
+    if output and infeasible:
         raise StudyError(f"{output} was not written: an infeasible problem has no presolved form")
-    if output and reduction.problem is not None:
-        _write(reduction.problem, output, to)
 
 
 def _say_counts(reduction: "Reduction") -> None:
@@ -205,7 +214,11 @@ def _say_counts(reduction: "Reduction") -> None:
 def _select(selectors: list[str] | None) -> "list[ProblemRef]":
     from study.problems import resolve
 
-    return resolve([part for selector in selectors or ["all"] for part in selector.split(",")])
+    names: list[str] = []
+    for selector in selectors or ["all"]:
+        parts = [part.strip() for part in selector.split(",") if part.strip()]
+        names += parts if parts and not os.path.isfile(selector) else [selector]  # noqa: PTH113, never raises
+    return resolve(names)
 
 
 def _write(problem: "Problem", output: Path, format: str | None) -> None:

@@ -109,11 +109,13 @@ def _options(method: str, settings: list[str]) -> dict[str, Any]:
             changes[name] = None
         elif value in ("on", "off") and isinstance(getattr(Options, name, None), bool):
             changes[name] = value == "on"
+        elif value == "on" and name in ("presolve", "scaling"):
+            changes[name] = True
         elif name == "presolve" and isinstance(value, str) and value not in ("off", "thesis", "full"):
             changes[name] = [rule.strip() for rule in value.split(",") if rule.strip()]
     try:
         resolve_options(method, **changes)
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise StudyError(str(error)) from None
     return changes
 

@@ -26,7 +26,8 @@ def require_known_version(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise StudyError(f"the cache {folder} is not a folder")
     marker = folder / _VERSION_FILE
-    if marker.exists() and (version := marker.read_text("utf-8", "replace").strip()) != str(VERSION):
+    version = marker.read_text("utf-8", "replace").strip() if marker.exists() else ""
+    if version not in ("", str(VERSION)):  # a power cut or a full disk can leave the marker empty
         raise StudyError(
             f"the cache {folder} has format {version[:20]!r}, and this simplex-study knows only {VERSION}; "
             "upgrade it, or choose another folder with --cache"
@@ -55,6 +56,15 @@ def read_checked(file: Path, ref: ProblemRef) -> solver.Problem:
 
 def store(folder: Path, ref: ProblemRef, content: bytes, source_name: str) -> solver.Problem:
     """Check a download, then move it into place in one step, so that no reader sees part of a file."""
+    try:
+        return _store(folder, ref, content, source_name)
+    except OSError as error:
+        raise StudyError(
+            f"cannot keep {ref} in the cache {folder}: {error.strerror}. Choose another folder with --cache."
+        ) from None
+
+
+def _store(folder: Path, ref: ProblemRef, content: bytes, source_name: str) -> solver.Problem:
     target = path(folder, ref)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as temporary:

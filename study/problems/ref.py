@@ -58,6 +58,11 @@ class ProblemRef:
         return cls(**{**data, "parameters": parameters, "path": path})
 
 
+def expand_home(path: str | Path) -> Path:
+    """As in a shell, a ~ that names no user stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111, Path's own method would raise
+
+
 def relative_path(path: Path, base: Path) -> str:
     try:
         return Path(os.path.relpath(path, base.resolve())).as_posix()

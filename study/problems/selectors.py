@@ -10,7 +10,7 @@ from pathlib import Path
 from study.errors import StudyError
 from study.problems import catalogue, generators
 from study.problems.hints import did_you_mean
-from study.problems.ref import ProblemRef, relative_path
+from study.problems.ref import ProblemRef, expand_home, relative_path
 
 _EXTENSIONS = re.compile(r"(?<=.)(\.(mps|lp|csc|txt))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
@@ -34,12 +34,12 @@ def _select(selector: str, base: Path) -> list[ProblemRef]:
         raise StudyError("a problem's name is empty")
     if refs := _in_catalogue(selector):
         return refs
-    path = base / _expand_home(selector)
+    path = base / expand_home(selector)
     if path.is_file():
         return [_generated_unless_misspelt(selector) or _file(path)]
     if any(character in selector for character in "*?["):
         return _matching(selector, base)
-    if ref := generators.from_name(selector):
+    if _EXTENSIONS.sub("", selector) == selector and (ref := generators.from_name(selector)):
         return [ref]
     if path.is_dir():
         raise StudyError(f"{selector!r} is a folder; name its files, as in '{Path(selector) / '*.mps'}'")
@@ -71,18 +71,16 @@ def _generated_unless_misspelt(selector: str) -> ProblemRef | None:
 
 def _matching(pattern: str, base: Path) -> list[ProblemRef]:
     """The files that match, or else the catalogue's problems that do."""
-    matches = glob.glob(str(_expand_home(pattern)), root_dir=base, recursive=True)  # noqa: PTH207, may be absolute
+    matches = glob.glob(str(expand_home(pattern)), root_dir=base, recursive=True)  # noqa: PTH207, may be absolute
     files = [_file(base / match) for match in sorted(matches) if (base / match).is_file()]
     refs = files or [
-        ref for ref in catalogue.problems() if fnmatchcase(str(ref) if "/" in pattern else ref.name, pattern)
+        ref
+        for ref in catalogue.problems()
+        if fnmatchcase(str(ref) if "/" in pattern else ref.name, pattern.lower())
     ]
     if not refs:
         raise StudyError(f"no file or problem matches {pattern!r}")
     return refs
-
-
-def _expand_home(text: str) -> Path:
-    return Path(text).expanduser() if text.startswith(("~/", "~\\")) else Path(text)
 
 
 def _file(path: Path) -> ProblemRef:

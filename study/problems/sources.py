@@ -1,6 +1,8 @@
 """Getting the problem behind a reference: from a generator, a file, the cache, a mirror or the internet."""
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -8,11 +10,12 @@ from urllib.parse import urlsplit
 import solver
 from study.errors import MissingProblem, Unreachable
 from study.problems import cache, catalogue, generators
-from study.problems.ref import ProblemRef
+from study.problems.ref import ProblemRef, expand_home
 
 DownloadProgress = Callable[[int, int | None], None]  # bytes so far, and bytes in all if the server says
 
 _USE_A_MIRROR = "Give a folder or address that has the problems with --mirror or SIMPLEX_STUDY_MIRROR."
+_BAD_MIRROR = "the mirror is neither a folder nor an http(s) address; check --mirror and SIMPLEX_STUDY_MIRROR"
 
 
 @dataclass
@@ -47,6 +50,16 @@ def load(ref: ProblemRef, sources: Sources, progress: DownloadProgress | None = 
     if ref.path:
         return solver.read(_existing(ref.path), format=sources.format, limits=sources.limits)
     return _load_netlib(ref, sources, progress)
+
+
+def local_files(ref: ProblemRef, sources: Sources) -> list[Path]:
+    """The files on this machine that the problem may be read from."""
+    if ref.family or ref.path:
+        return [ref.path] if ref.path else []
+    files = [cache.path(Path(sources.cache), ref)]
+    with suppress(Unreachable):
+        files += [place for place in _places(ref, sources) if isinstance(place, Path)]
+    return [file for file in files if os.path.isfile(file)]  # noqa: PTH113, never raises
 
 
 def _existing(path: Path) -> Path:
@@ -105,22 +118,27 @@ def _places(ref: ProblemRef, sources: Sources) -> list[str] | list[Path]:
         return [_mirror_folder(mirror) / layout for layout in layouts]
     if sources.offline:
         raise Unreachable(
-            "not in the cache, and --offline forbids downloading. Run `simplex-study fetch` first."
+            "--offline forbids downloading what the cache lacks. Run `simplex-study fetch` online first."
         )
-    return [f"{mirror.rstrip('/')}/{layout}" for layout in layouts] if mirror else urls
+    return [f"{_mirror_address(mirror)}/{layout}" for layout in layouts] if mirror else urls
+
+
+def _mirror_address(mirror: str) -> str:
+    with suppress(ValueError):  # as from a port that is no number
+        if (parts := urlsplit(mirror)).hostname and parts.port != 0:
+            return mirror.rstrip("/")
+    raise Unreachable(_BAD_MIRROR)
 
 
 def _mirror_folder(mirror: str) -> Path:
-    from urllib.request import url2pathname
+    with suppress(ValueError, OSError):
+        if mirror.startswith("file://"):
+            from urllib.request import url2pathname  # here, because it is slow to import
 
-    folder = Path(
-        url2pathname(urlsplit(mirror).path) if mirror.startswith("file://") else mirror
-    ).expanduser()
-    if not folder.is_dir():
-        raise Unreachable(
-            "the mirror is neither a folder nor an http(s) address; check --mirror and SIMPLEX_STUDY_MIRROR"
-        )
-    return folder
+            mirror = url2pathname(urlsplit(mirror).path)
+        if (folder := expand_home(mirror)).is_dir():
+            return folder
+    raise Unreachable(_BAD_MIRROR)
 
 
 def _label(place: str | Path, sources: Sources) -> str:

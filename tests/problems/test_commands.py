@@ -4,6 +4,8 @@ import gzip
 import json
 import os
 import signal
+import subprocess
+import sys
 import threading
 import tomllib
 from pathlib import Path
@@ -90,6 +92,9 @@ def test_read_limits_can_be_changed(limit):
         ("convert kennington out.lp", "selects 16 problems"),
         ("generate random rows=5", "needs cols"),
         ("generate random rows=9000000 cols=9000000", "GB of memory"),
+        ("generate dlp_1x200000 entries=-1e9..-1e9 center=1e6", "make center or entries smaller"),
+        ("solve dlp_2x2_seed=1.mps", "no problem, set or file is called"),
+        ("solve steel.mps --option big_m=1" + "0" * 400, "too large"),
         ("generate dlp_2x2 -o " + "x" * 300 + ".mps", "too long"),
         ("presolve steel.mps --to lp", "--output, which is missing"),
         ("solve broken.mps", "broken.mps, line 8"),
@@ -142,29 +147,49 @@ def test_version():
     assert invoke("--version").stdout == f"simplex-study {project['version']}\n"
 
 
-def test_help_loads_no_heavy_library():
-    code, out, imports = finish(start("--help", python=["-X", "importtime"]))
-    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert code == 0
-    assert "presolve" in out
+@pytest.mark.parametrize(("command", "exit_code"), [("--help", 0), ("solve --help", 0), ("solve --typo", 2)])
+def test_help_and_usage_errors_load_no_heavy_library(command, exit_code):
+    code, out, err = finish(start(*command.split(), python=["-X", "importtime"]))
+    loaded = {line.rpartition("|")[2].strip() for line in err.splitlines()}
+    assert code == exit_code
+    assert "Usage: simplex-study" in out + err
     assert "typer" in loaded
     assert not loaded & {"numpy", "numba", "pandas", "requests", "matplotlib", "rich"}
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs POSIX pipes")
-@pytest.mark.parametrize("flags", [[], ["afiro", "--json"]])
-def test_a_closed_pipe_ends_quietly(flags):
+def into_closed_pipe(stream, command):
     reading, writing = os.pipe()
     os.close(reading)
-    process = start("list", *flags, stdout=writing)
+    process = start(*command.split(), **{stream: writing})
     os.close(writing)
-    assert finish(process) == (141, None, "")
+    return finish(process)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX pipes")
+@pytest.mark.parametrize("command", ["list", "list afiro --json", "--help"])
+def test_a_closed_pipe_ends_quietly(command):
+    assert into_closed_pipe("stdout", command) == (141, None, "")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX pipes")
+@pytest.mark.parametrize(("command", "exit_code"), [("solve --typo", 141), ("list afirro", 2)])
+def test_an_error_that_nobody_reads_is_not_taken_for_a_wrong_answer(command, exit_code):
+    assert into_closed_pipe("stderr", command) == (exit_code, "", None)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX descriptors")
+def test_a_command_works_without_standard_streams(steel_file):
+    Path("out.lp").write_text("earlier")
+    process = start("convert", steel_file, "out.lp", preexec_fn=lambda: os.closerange(0, 3))
+    assert finish(process)[0] == 0
+    assert solver.read("out.lp").fingerprint() == STEEL.fingerprint()
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-def test_a_full_disk_is_one_line():
+@pytest.mark.parametrize("command", ["list afiro --json", "--help"])
+def test_a_full_disk_is_one_line(command):
     with Path("/dev/full").open("w") as full:
-        assert finish(start("list", "afiro", "--json", stdout=full)) == (
+        assert finish(start(*command.split(), stdout=full)) == (
             2,
             None,
             "Error: No space left on device\n",
@@ -182,6 +207,49 @@ def test_ctrl_c_gives_no_traceback(serve):
         env={"SIMPLEX_STUDY_MIRROR": mirror.url},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    asked.wait(60)
+    asked.wait(300)
     process.send_signal(signal.SIGINT)
     assert finish(process) == (130, "", "Interrupted.\n")
+
+
+CTRL_C_IN_A_CALLBACK = """
+import ctypes, signal
+from study.cli import app, main
+
+@app.command()
+def compiling():
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+    print("went on")
+
+main()
+"""
+
+
+def test_ctrl_c_is_not_lost_in_a_callback_like_those_of_llvm():
+    command = [sys.executable, "-c", CTRL_C_IN_A_CALLBACK, "compiling"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "Interrupted.\n")
+
+
+@pytest.mark.parametrize("folder", ["netlib_cache", "mirror"])
+def test_a_netlib_problems_own_file_is_not_overwritten(records, folder):
+    (file := Path(folder, "optimal/steel.mps.gz")).parent.mkdir(parents=True)
+    file.write_bytes(content := gzip.compress(STEEL_MPS))
+    result = invoke("presolve", "steel", "--mirror", "mirror", "-o", file)
+    assert (result.exit_code, file.read_bytes()) == (2, content)
+    assert "is the input file" in result.stderr
+
+
+def test_commas_separate_selectors_unless_they_are_in_a_files_name():
+    Path("a,b.mps").touch()
+    rows = json.loads(invoke("list", "--json", "afiro,sc50a,", "a,b.mps").stdout)
+    assert [row["name"] for row in rows] == ["afiro", "sc50a", "a,b"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows guesses any user's home")
+def test_a_tilde_that_names_no_user_is_part_of_the_name(records):
+    Path("~no-one/lp/data").mkdir(parents=True)
+    Path("~no-one/lp/data/steel").write_bytes(STEEL_MPS)
+    assert invoke("fetch", "--mirror", "~no-one", "--cache", "~no-one/cache").exit_code == 0
+    assert json.loads(invoke("list", "--json", "--cache", "~no-one/cache").stdout)[0]["cached"]

@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+import requests
 
 import solver
 from study.errors import MissingProblem, StudyError, Unreachable
-from study.problems import Sources, catalogue, download, load, locate, pins, resolve
+from study.problems import Sources, catalogue, load, locate, pins, resolve
 from tests.problems.helpers import STEEL, STEEL_MPS, invoke, record
 
 AT_NETLIB = "/lp/data/steel"
@@ -63,8 +64,14 @@ def test_passing_faults_are_retried(netlib, steel, faults):
 
 @pytest.mark.parametrize("fault", [404, 500, b"<html>Sign in</html>", break_off, hang_up, stall])
 def test_the_fallback_stands_in(netlib, records, steel, serve, fault, monkeypatch):
+    def hurried(url, timeout, **keywords):
+        """Time passes faster for the stalled server alone, so that a busy machine fails no other."""
+        connect, silence = timeout
+        return get(url, timeout=(connect, silence / 100 if netlib.url + "/" in url else silence), **keywords)
+
     if fault is stall:
-        monkeypatch.setattr(download, "SILENCE_SECONDS", 0.5)
+        get = requests.get
+        monkeypatch.setattr(requests, "get", hurried)
     fallback = serve()
     records["optimal/steel"]["fallback_urls"] = f"{fallback.url}/gone {fallback.url}/steel.mps"
     netlib.replies[AT_NETLIB], fallback.replies["/steel.mps"] = [fault], [STEEL_MPS]
@@ -141,6 +148,7 @@ def test_a_network_that_is_down_is_tried_briefly_and_reported_once(netlib, recor
     assert "network seems to be down" in line
     assert "--mirror" in line
     assert "0 of 21" in result.stdout
+    assert result.stdout.endswith("optimal/p8 and 11 more\n")
 
 
 def test_a_host_that_has_just_answered_is_not_given_up(netlib, steel):
@@ -157,6 +165,7 @@ def test_fetch_goes_on_past_a_missing_problem(netlib, records):
     assert result.exit_code == 1
     assert "optimal/lost" in result.stderr
     assert "1 of 2" in result.stdout
+    assert invoke("fetch", "--offline").stdout.endswith("Missing: optimal/lost\n")
     assert invoke("fetch", "steel", "--offline").exit_code == 0
 
 
@@ -204,9 +213,10 @@ def test_reasons_do_not_hold_a_mirrors_password(steel, serve, reply):
     assert "secret" not in str(missing.value)
 
 
-def test_a_mirror_that_is_not_there_is_said_once(records):
+@pytest.mark.parametrize("mirror", ["no-such-folder", "file://[", "http://", "http://127.0.0.1:port/"])
+def test_a_mirror_that_is_not_there_is_said_once(records, mirror):
     records["optimal/other"] = record("other")
-    result = invoke("fetch", "--mirror", "no-such-folder")
+    result = invoke("fetch", "--mirror", mirror)
     assert result.exit_code == 1
     assert result.stderr.count("neither a folder nor") == 1
 
@@ -217,6 +227,22 @@ def test_a_version_1_cache_opens_and_a_newer_one_is_refused(steel):
     Path("netlib_cache/cache-version").write_text("2\n")
     with pytest.raises(StudyError, match="format '2'"):
         load(steel, Sources(offline=True))
+
+
+def test_an_empty_version_marker_is_mended(netlib, steel):
+    netlib.replies[AT_NETLIB] = [STEEL_MPS]
+    Path("netlib_cache").mkdir()
+    Path("netlib_cache/cache-version").touch()
+    assert locate(steel, Sources()) == CACHED
+    assert Path("netlib_cache/cache-version").read_text() == "1\n"
+
+
+def test_a_cache_that_cannot_be_written_is_named_with_the_way_out(netlib, steel):
+    netlib.replies[AT_NETLIB] = [STEEL_MPS]
+    CACHED.mkdir(parents=True)
+    with pytest.raises(StudyError, match=r"cannot keep optimal/steel in the cache netlib_cache: .*--cache"):
+        locate(steel, Sources())
+    assert list(Path("netlib_cache").glob(".partial*")) == []
 
 
 def test_pins_are_renewed_only_for_models_of_the_listed_size(netlib, records, monkeypatch):

@@ -47,7 +47,9 @@ def test_names_keep_their_order_and_come_once():
         "optimal/afiro",
         "optimal/pilot-ja",
     ]
-    assert names("klein*") == ["infeasible/klein1", "infeasible/klein2", "infeasible/klein3"]
+    assert (
+        names("klein*") == names("KLEIN?") == ["infeasible/klein1", "infeasible/klein2", "infeasible/klein3"]
+    )
     assert names("*/greenbea") == ["optimal/greenbea", "infeasible/greenbea"]
 
 

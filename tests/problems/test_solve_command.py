@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import solver
+from study.cli import problems
 from tests.problems.helpers import STEEL_MPS, finish, invoke, start
 
 INFEASIBLE = "Minimize\n obj: x\nSubject To\n few: x + y <= 1\n many: x + y >= 3\nEnd\n"
@@ -85,6 +86,49 @@ def test_without_a_verdict_an_earlier_solution_is_kept(flags, status):
     assert Path("out.csv").read_text() == "earlier"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX pipes")
+def test_a_solution_goes_into_a_named_pipe_and_does_not_replace_it(steel_file):
+    os.mkfifo("out.csv")
+    with os.fdopen(os.open("out.csv", os.O_RDONLY | os.O_NONBLOCK)) as pipe:
+        assert invoke("solve", steel_file, "--solution", "out.csv").exit_code == 0
+        assert pipe.read().startswith("kind,name,value")
+    assert Path("out.csv").is_fifo()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
+def test_a_solution_follows_a_link_and_survives_a_loop(steel_file):
+    Path("out.csv").symlink_to("kept/answer.csv")
+    refused = invoke("solve", steel_file, "--solution", "out.csv")
+    assert (refused.exit_code, refused.stdout) == (2, "")
+    assert "there is no folder" in refused.stderr
+    Path("kept").mkdir()
+    assert "bands" in solution_csv(steel_file)
+    assert Path("out.csv").is_symlink()
+    Path("kept/answer.csv").unlink()
+    Path("kept/answer.csv").symlink_to("answer.csv")
+    assert "bands" in solution_csv(steel_file)
+
+
+def test_a_file_in_a_read_only_folder_is_refused_before_the_solve(steel_file, monkeypatch):
+    Path("locked").mkdir()
+    Path("locked/out.csv").touch()
+    monkeypatch.setattr(
+        os, "access", lambda path, _: Path(path).name != "locked"
+    )  # chmod would not bind root
+    result = invoke("solve", steel_file, "--solution", "locked/out.csv")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "its folder is read-only" in result.stderr
+
+
+@pytest.mark.parametrize("switch", ["on", "off"])
+def test_presolve_and_scaling_are_switched_on_as_they_are_off(steel_file, switch):
+    result = invoke(
+        "solve", steel_file, "--json", f"--option=presolve={switch}", f"--option=scaling={switch}"
+    )
+    summary = json.loads(result.stdout)
+    assert bool(summary["presolve"]) == (switch == "on")
+
+
 def test_options_reach_the_solver(steel_file):
     options = ["presolve=empty_rows", "perturb=off", "iteration-limit=1e3", "refactor_interval=none"]
     result = invoke("solve", steel_file, "--json", *(f"--option={option}" for option in options))
@@ -140,6 +184,15 @@ def test_the_presolved_file_has_the_counted_size_and_the_same_optimum(level):
     assert counts["rows_before"] - counts["rows_after"] == sum(counts["rows_removed"].values()) > 0
     whole = json.loads(invoke("solve", "staircase_6x5", "--json", "--option", "presolve=off").stdout)
     assert solver.solve(smaller).objective == pytest.approx(whole["objective"], rel=1e-9)
+
+
+def test_a_closed_pipe_does_not_cost_the_presolved_file(monkeypatch):
+    def closed(_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr(problems, "say", closed)
+    assert invoke("presolve", "staircase_6x5", "-o", "out.mps").exit_code == 141
+    assert solver.read("out.mps").A.nnz > 0
 
 
 def test_presolve_says_when_it_finds_infeasibility():

@@ -6,7 +6,7 @@ from typing import Any
 
 from solver import Problem
 from study.errors import StudyError
-from study.problems.generators import memory, parameters
+from study.problems.generators import parameters
 from study.problems.generators.family import Family
 from study.problems.generators.staircase import Staircase
 from study.problems.generators.tangent import Tangent
@@ -38,6 +38,8 @@ def generated(family: str, /, **given: Any) -> ProblemRef:
 
 
 def build(ref: ProblemRef) -> Problem:
+    from study.problems.generators import memory  # here, so that other problems do not wait for psutil
+
     recipe = _recipe(str(ref.family), dict(ref.parameters))
     memory.require_room(ref.name, *recipe.size())
     problem = recipe.build()

@@ -62,7 +62,12 @@ class Tangent(Family):
         if self.optimal:
             sums = np.bincount(A.indices, A.data, self.rows)
             norms = np.sqrt(np.bincount(A.indices, A.data**2, self.rows))
-            return Problem(c, A, row_upper=self.center * sums + self.radius * norms)
+            try:
+                return Problem(c, A, row_upper=self.center * sums + self.radius * norms)
+            except ValueError:
+                raise StudyError(
+                    "a right-hand side would be infinite; make center or entries smaller"
+                ) from None
         return Problem(c, A, row_upper=draws.integers(*self.rhs, self.rows))
 
     def _matrix(self, draws: Draws) -> sparse.csc_array:

@@ -1,7 +1,7 @@
 """Problems that the solver was not tuned on: `python -m benchmarks.held_out FOLDER`.
 
-Writes Netlib with its rows and columns in a seeded random order, and two study files that set `auto` beside
-HiGHS: FOLDER/permuted.toml and FOLDER/generated.toml.
+Writes Netlib with its rows and columns in a seeded random order, relaxed quadratic assignments, and three
+study files that set `auto` beside HiGHS: permuted.toml, generated.toml and assignment.toml in FOLDER.
 """
 
 import os
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import solver
+from benchmarks.quadratic_assignment import relaxation
 from study.errors import MissingProblem
 from study.problems import Sources, catalogue, load
 
@@ -45,6 +46,10 @@ def write_studies(folder):
             print(f"{ref} is left out: {error}")
     (folder / "permuted.toml").write_text(SETTINGS + 'problems = ["permuted/*.mps"]\n')
     (folder / "generated.toml").write_text(SETTINGS + GENERATED)
+    (folder / "assignment").mkdir(exist_ok=True)
+    for size in range(8, 14):
+        solver.write(relaxation(size, SEED), folder / "assignment" / f"size-{size}.mps")
+    (folder / "assignment.toml").write_text(SETTINGS + 'problems = ["assignment/*.mps"]\n')
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ _CHOICES = {
     "algorithm": ("auto", "primal", "dual"),
     "presolve": ("off", "thesis", "full"),
     "scaling": ("off", "equilibration", "geometric"),
-    "start": ("slack", "lprref", "crash"),
+    "start": ("slack", "lprref", "crash", "first-order"),
     "phase_one": ("artificial", "big-m", "composite"),
     "pricing": ("dantzig", "bland", "partial", "devex", "steepest-edge"),
     "ratio_test": ("textbook", "harris"),

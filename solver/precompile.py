@@ -15,12 +15,12 @@ def precompile(method: str = "auto", **options: Any) -> None:
     chosen = replace(resolve_options(method, **options), iteration_limit=None, memory_limit_mb=None, log=None)
     if callable(chosen.update):  # the user's code is not ours to run here
         chosen = replace(chosen, update="in-place")
-    for problem in _samples():
-        for variant in (
-            chosen,
-            replace(chosen, algorithm="primal", phase_one="composite", measure_drift=True),
-        ):
+    variants = [chosen, replace(chosen, algorithm="primal", phase_one="composite", measure_drift=True)]
+    for problem in (samples := _samples()):
+        for variant in variants:
             solve(problem, **vars(variant))
+    if chosen.algorithm == "auto":  # it turns to this start when a solve is overdue
+        solve(samples[0], **vars(replace(chosen, algorithm="primal", start="first-order")))
 
 
 def _samples() -> list[Problem]:

@@ -47,8 +47,10 @@ class Driver:
         self.phase = ""
         self.logged_at = started
         self.factored_at = -1  # the iteration
+        self.factor_nonzeros = 0
         self.visited: dict[int, int] = {}  # how often this phase has met each basis, by its signature
         self.wrong_updates = 0  # in a row, by a user's kernel
+        self.before_refactoring: Callable[[], None] | None = None
         self.farkas: Floats | None = None
         self.ray: Floats | None = None
 
@@ -75,8 +77,9 @@ class Driver:
                 j, x = s.basic[position], s.x_basic[position]
                 exchange(s, s.cols + row, position, bool(s.upper[j] - x < x - s.lower[j]))
         elimination = s.basis.lu.elimination
+        self.factor_nonzeros = elimination.lower.count + elimination.upper.count + s.rows
         s.counters.refactorizations += 1
-        s.counters.factor_nonzeros += elimination.lower.count + elimination.upper.count + s.rows
+        s.counters.factor_nonzeros += self.factor_nonzeros
         self.factored_at = s.iterations
 
     def confirm(self, reason: int) -> bool:
@@ -89,6 +92,8 @@ class Driver:
             if s.basis.updates < 10:
                 s.basis.prefer_stability()
         self._check_for_circles()
+        if self.before_refactoring and reason < PAUSE:
+            self.before_refactoring()
         self.factor()
         return False
 

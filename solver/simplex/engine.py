@@ -1,5 +1,6 @@
 """The simplex as the pipeline sees it: a model goes in, and verdicts with their proofs come out."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,14 @@ from solver.options import Options
 from solver.result import Result, Status
 from solver.simplex.choice import suits_primal
 from solver.simplex.crash import crash
+from solver.simplex.crossover import cross_over
 from solver.simplex.driver import Driver
 from solver.simplex.dual_phases import run_dual
+from solver.simplex.first_order import Estimate, estimates
 from solver.simplex.lprref import lprref
 from solver.simplex.pivot_row import PivotRow
 from solver.simplex.primal_phases import run_primal
+from solver.simplex.race import Overtaken, racing
 from solver.simplex.solution import solve_error
 from solver.simplex.state import (
     INFEASIBLE,
@@ -42,7 +46,7 @@ class Engine:
         tally: Result,
         started: float,
     ) -> None:
-        self.options, self.tally, self.is_warm = options, tally, False
+        self.model, self.options, self.tally, self.is_warm = model, options, tally, False
         self.use_dual = options.algorithm == "dual" or (
             options.algorithm == "auto" and not suits_primal(model)
         )
@@ -72,30 +76,56 @@ class Engine:
         s.basis.prefer_stability()
 
     def _reach_verdict(self) -> int:
-        s, driver, options = self.state, self.driver, self.options
+        driver, options = self.driver, self.options
+        driver.ray = None
         if self.is_warm:
-            restore_bounds(s)
+            restore_bounds(self.state)
             driver.options = options = replace(options, perturb=False, phase_one="composite")
             driver.factor()
-        else:
-            self._start()
-        self.is_warm, driver.ray = True, None
+            return self._pivot_to_verdict(options)
+        self.is_warm = True
+        is_first_order = options.start == "first-order" and not self.use_dual
+        if is_first_order and (estimate := next(filter(None, estimates(self.model, self.state)), None)):
+            return self._finish_from(estimate)
+        self._start()
+        try:
+            with racing(self.model, driver) if options.algorithm == "auto" else nullcontext():
+                return self._pivot_to_verdict(options)
+        except Overtaken as overtaken:
+            return self._finish_from(overtaken.estimate)
+
+    def _pivot_to_verdict(self, options: Options) -> int:
         if not self.use_dual:
-            return run_primal(driver, options)
-        if (verdict := run_dual(driver)) is not None:
+            return run_primal(self.driver, options)
+        if (verdict := run_dual(self.driver)) is not None:
             return verdict
-        return run_primal(driver, _CLEAN_UP)
+        return run_primal(self.driver, _CLEAN_UP)
+
+    def _finish_from(self, estimate: Estimate) -> int:
+        self.use_dual, self.driver.ray = False, None
+        self._start_from_logicals()
+        cross_over(self.driver, estimate)
+        self._check_start()
+        return run_primal(self.driver, replace(self.options, perturb=False))  # that would undo the pushes
 
     def _start(self) -> None:
+        adopt_basis(self.state)
+        self.driver.factor()
+        if not self.use_dual:
+            self._check_start()
+
+    def _check_start(self) -> None:
         """Pivots that are each sound can still make a hopeless basis. The logicals then take its place."""
+        if not solve_error(self.state) < WORST_START:
+            self.state.counters.guard_singular_basis += 1
+            self._start_from_logicals()
+
+    def _start_from_logicals(self) -> None:
         s = self.state
+        s.cost[:], s.lower[:], s.upper[:] = s.true_cost, s.true_lower, s.true_upper
+        s.basic[:], s.row = np.arange(s.cols, s.variables), PivotRow(s.matrix, s.rows, s.variables)
         adopt_basis(s)
         self.driver.factor()
-        if not self.use_dual and not solve_error(s) < WORST_START:
-            s.counters.guard_singular_basis += 1
-            s.basic[:], s.row = np.arange(s.cols, s.variables), PivotRow(s.matrix, s.rows, s.variables)
-            adopt_basis(s)
-            self.driver.factor()
 
     def _result(self, verdict: int) -> Result:
         s = self.state

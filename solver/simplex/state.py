@@ -37,6 +37,7 @@ class Counters(Record):
     factor_nonzeros: int  # summed over the factorisations
     slacks_added: int
     dependent_rows: int
+    first_order_steps: int
     guard_cycling: int
     guard_stalling: int
     guard_tiny_pivot: int

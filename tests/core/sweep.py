@@ -14,7 +14,7 @@ CHOICES = {
     "presolve": ["off"] * 8 + ["thesis"] * 4 + ["full"] * 8 + [(rule,) for rule in RULES],
     "scaling": ["off", "equilibration", "geometric"],
     "update": list(solver.options.DENSE_UPDATES + 3 * solver.options.SPARSE_UPDATES),
-    "start": ["slack", "lprref", "crash"],
+    "start": ["slack", "lprref", "crash", "first-order"],
     "phase_one": ["artificial", "big-m", "composite"],
     "big_m": [0.5, 1e6],
     "pricing": ["dantzig", "bland", "partial", "devex", "steepest-edge"],

@@ -36,6 +36,11 @@ def test_sparse_methods(mirror, row):
         check(mirror, row, method)
 
 
+@pytest.mark.parametrize("row", [row for row in CATALOGUE if row["name"] == "qap12"], ids=name)
+def test_auto_on_a_problem_that_stalls_the_simplex(mirror, row):
+    assert check(mirror, row, "auto").counters["first_order_steps"] > 0
+
+
 @pytest.mark.parametrize("row", THESIS, ids=name)
 def test_the_thesis_methods(mirror, row):
     assert check(mirror, row, "eta").iterations == check(mirror, row, "rank-one").iterations

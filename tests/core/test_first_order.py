@@ -1,0 +1,90 @@
+"""The first-order start, its crossover, and the race in which `auto` turns to it."""
+
+import numpy as np
+import pytest
+
+import solver
+from benchmarks.quadratic_assignment import relaxation
+from solver.simplex import first_order, race
+from tests.core.helpers import assert_proven, from_rows, highs_answer, medium_problem, small_problem
+
+FIRST_ORDER = {"algorithm": "primal", "start": "first-order", "presolve": "off"}
+
+
+def solve_by_phase(problem, **options):
+    """The result, and the iteration at which each phase last ran."""
+    lines = []
+    result = solver.solve(problem, log=lines.append, **options)
+    return result, {line.phase: line.iterations for line in lines}
+
+
+@pytest.fixture
+def always_overdue(monkeypatch):
+    monkeypatch.setattr(race, "GRACE", -np.inf)
+    monkeypatch.setattr(race, "SOLVES_PER_PIVOT", 1000)
+
+
+@pytest.mark.parametrize("problem", [*map(medium_problem, range(4)), relaxation(5, 1), relaxation(6, 2)])
+def test_an_exact_estimate_crosses_over_to_an_optimal_basis(monkeypatch, problem):
+    monkeypatch.setattr(first_order, "ACCURACY", 1e-9)
+    result, ends = solve_by_phase(problem, **FIRST_ORDER)
+    assert_proven(problem, result, *highs_answer(problem))
+    assert 0 < ends["crossover"] == result.iterations
+
+
+@pytest.mark.parametrize("update", ["forrest-tomlin", "pfi", "eta", "inverse"])
+def test_a_poor_estimate_costs_only_pivots(monkeypatch, update):
+    monkeypatch.setattr(first_order, "ACCURACY", np.inf)
+    monkeypatch.setattr(first_order, "STEPS_PER_CHECK", 2)
+    for problem in [*map(small_problem, range(100)), medium_problem(5)]:
+        result, ends = solve_by_phase(problem, update=update, **FIRST_ORDER)
+        assert_proven(problem, result, *highs_answer(problem))
+        assert "crossover" in ends
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("rows", "status"),
+    [([([1, 1], "<=", 1), ([1, 1], ">=", 2)], "infeasible"), ([([1, -1], "<=", 1)], "unbounded")],
+)
+@pytest.mark.parametrize("scale", [1, 1e12])
+def test_without_an_optimum_the_simplex_gives_the_verdict(rows, status, scale):
+    problem = from_rows([-scale, -1], rows)
+    result = solver.solve(problem, scaling="off", **FIRST_ORDER)
+    assert_proven(problem, result, status)
+    assert result.counters["first_order_steps"] > 0
+
+
+def test_the_iteration_limit_holds_in_the_crossover():
+    result, ends = solve_by_phase(medium_problem(1), iteration_limit=7, **FIRST_ORDER)
+    assert (result.status, ends) == ("iteration_limit", {"crossover": 7})
+
+
+def test_auto_is_overtaken_on_a_long_phase_one():
+    problem = relaxation(11, 2)
+    result, ends = solve_by_phase(problem)
+    assert_proven(problem, result, "optimal")
+    assert "crossover" in ends
+    assert solver.solve(problem, "primal", iteration_limit=result.iterations).status == "iteration_limit"
+
+
+def test_a_short_solve_starts_no_race():
+    assert solver.solve(medium_problem(1, 200, 300)).counters["first_order_steps"] == 0
+
+
+def test_a_race_may_end_any_phase(monkeypatch, always_overdue):
+    monkeypatch.setattr(first_order, "ACCURACY", np.inf)
+    overtaken = set()
+    for problem in [*map(small_problem, range(200)), relaxation(5, 1)]:
+        result, ends = solve_by_phase(problem, presolve="off", refactor_interval=2)
+        assert_proven(problem, result, *highs_answer(problem))
+        if "crossover" in (phases := list(ends)):
+            overtaken.add(phases[phases.index("crossover") - 1])
+    assert overtaken >= {"dual I", "dual II", "primal I"}
+
+
+def test_a_race_that_the_simplex_wins_changes_no_pivot(monkeypatch, always_overdue):
+    monkeypatch.setattr(first_order, "ACCURACY", -1.0)
+    raced, alone = (solver.solve(medium_problem(1, 200, 300), method) for method in ("auto", "dual"))
+    assert raced.counters["first_order_steps"] > 0 == alone.counters["first_order_steps"]
+    assert (raced.iterations, list(raced.x)) == (alone.iterations, list(alone.x))

@@ -10,9 +10,11 @@ from collections.abc import Container
 from solver.formats.source import Source, not_linear, quoted
 
 _PLAIN = re.compile(rb"(?!(?i:nan|inf|infinity)$)[A-Za-z_][\w.]*(?:\([\d,_]*\)|\[[\w,]*\])?")
-_FUNCTION = re.compile(r"(?i)(?:abs|sqrt|exp|log|ln|sin|cos|max|min)\([a-z].*\)|\|.+\|")
+_FUNCTION = re.compile(r"(?i)(?:abs|sqrt|exp|log|ln|sin|cos|max|min)\([a-z].*|sqrt\(.*|\|.+")
 _INDEX = re.compile(r"\[[^\[\]]*\]")
-_PRODUCTS_AND_POWERS = "·⁰¹²³⁴⁵⁶⁷⁸⁹"
+_FOREIGN_COMMENT = re.compile(rb"(?:[#%!*/]|--)[^\s:]*")
+_NAME_AFTER_NUMBER = re.compile(r"(?!_\d)\w")
+_PRODUCTS_AND_POWERS = "·•⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
 class Doubts:
@@ -39,12 +41,19 @@ class Doubts:
                 )
         elif cause := self._cause(name, at, columns):
             raise self.source.error(at, f"{quoted(name)} is not a column's name; {cause}")
-        elif re.search(r"/[\d.]+$", name):
+        elif name[0] == "(" or (name[0].isnumeric() and not name[0].isalpha() and not name[0].isascii()):
+            self.warn(at, word, "is taken as a column's name; write a coefficient as a plain decimal number")
+        elif "/" in re.sub(r"\[.*\]|\(.*\)", "", name):
             self.warn(at, word, "is taken as a column's name, not as a division")
         elif _FUNCTION.fullmatch(name):
             self.warn(at, word, "is taken as a column's name, not as a function")
         elif name.count("(") != name.count(")") or name.count("[") != name.count("]"):
             self.warn(at, word, "is taken as a column's name, although its brackets do not pair up")
+
+    def check_opening(self, text: bytes, at: int) -> None:
+        """Look at the start of a row or the objective, which may have been commented out the wrong way."""
+        if word := _FOREIGN_COMMENT.match(text, at):
+            self.warn(at, word[0], "is taken as part of the model; a comment starts with a backslash")
 
     def check_number(self, term: re.Match[bytes]) -> None:
         """Look at a number that stands alone or touches its name: in `2e1` and `4e+5f`, e may be a column."""
@@ -55,6 +64,8 @@ class Doubts:
             self.warn(term.start(2), number, "is taken as one number; put a space before a column named so")
         elif name and re.search(rb"[eE][-+]", number):
             self.warn(term.start(2), number, "is taken as one number; put spaces around a column named e")
+        elif name and not _NAME_AFTER_NUMBER.match(name.decode()):
+            self.warn(term.start(3), name, "is taken as a column's name, apart from the number before it")
 
     def _cause(self, name: str, at: int, columns: Container[bytes]) -> str | None:
         if name.lower() in ("nan", "inf", "infinity"):

@@ -15,8 +15,8 @@ from solver.formats.split_rows import join_rows
 from solver.problem import INFINITE_BOUND, Problem
 
 _TITLE = re.compile(rb"\A(?:\s*+\\.*\n){0,3}?\s*+\\(?:\* Problem:| ?Problem name:| Model )(.*)")
-_GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?\d+\.?\d*(?:e[-+]\d\d?)?) \*\\$", re.MULTILINE)
-_SIGN_OPENS_LINE = re.compile(rb"\n[ \t]*+[-+]")
+_GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?\d+\.?\d*(?:e[-+]\d+)?) \*\\$", re.MULTILINE)
+_ROW_MAY_START = re.compile(rb"[^-+*\s][ \t]*+\n\s*+(\S+)")  # a line break after a complete term
 _NUMERAL_NAMES = "if columns have numerals as names, export the model as MPS"
 
 Terms = dict[int, float]  # the coefficient of each column
@@ -32,6 +32,7 @@ class _Reader:
         self.grammar, self.doubts = self.scanner.grammar, Doubts(source, self.scanner.by_gurobi)
         self.section = ""
         self.columns: dict[bytes, int] = {}
+        self.strays: dict[bytes, int] = {}  # columns first met outside the objective and the rows, and where
         self.rows: dict[str, int] = {}  # those with a name
         self.starts, self.indices, self.values = array("q", [0]), array("q"), array("d")
         self.row_lower, self.row_upper = array("d"), array("d")
@@ -54,6 +55,7 @@ class _Reader:
                     self._bound()
                 else:
                     self.integers[kind].add(self._variable())
+        self._doubt_strays()
         names = [name.decode() for name in self.columns]
         shape = len(self.row_lower), len(names)
         title = _TITLE.match(self.source.text)
@@ -72,6 +74,7 @@ class _Reader:
 
     def _objective(self) -> tuple[Terms, float]:
         scanner = self.scanner
+        self.doubts.check_opening(scanner.text, scanner.next_word())
         scanner.take(self.grammar.label)
         costs, offset = self._expression()
         if scanner.has_more():
@@ -87,6 +90,7 @@ class _Reader:
     def _row(self) -> None:
         """`terms <= 4`, `4 >= terms` or `1 <= terms <= 4`, after an optional `name:`."""
         scanner, at = self.scanner, self.scanner.next_word()
+        self.doubts.check_opening(scanner.text, at)
         if label := scanner.take(self.grammar.label):
             if (name := label[1].decode()) in self.rows:
                 raise self.source.error(at, f"there is already a row named {quoted(name)}")
@@ -98,10 +102,8 @@ class _Reader:
             raise scanner.unexpected("a new row, such as 'name: 1 <= x + y <= 4'")
         if constant and scanner.by_gurobi:
             raise self.source.error(at, f"Gurobi writes no constant on the left; {_NUMERAL_NAMES}")
-        if sides and (sign := _SIGN_OPENS_LINE.search(scanner.text, start, scanner.at)):
-            self.doubts.warn(
-                sign.end() - 1, sign[0][-1:], "continues the row above; a new row needs a name here"
-            )
+        if sides and (word := _ROW_MAY_START.search(scanner.text, start, scanner.at)):
+            self.doubts.warn(word.start(1), word[1], "continues the row above; a new row needs a name here")
         if not sides or scanner.peek(RELATION):
             self._right_side(sides)
         if not (scanner.peek(LINE_END) or scanner.peek(self.grammar.label)):
@@ -184,9 +186,15 @@ class _Reader:
         at = self.scanner.at - 1
         self.doubts.check_name(name, at, () if self.section == "objective" else self.columns)
         if self.section == "bounds" or self.section in self.integers:
-            self.doubts.warn(at, name, "is in no row and not in the objective; check its spelling")
+            self.strays[name] = at
         self.columns[name] = len(self.columns)
         return self.columns[name]
+
+    def _doubt_strays(self) -> None:
+        in_rows = set(self.indices) if self.strays else ()  # the rows may follow the bounds
+        for name, at in self.strays.items():
+            if self.columns[name] not in in_rows:
+                self.doubts.warn(at, name, "is in no row and not in the objective; check its spelling")
 
     def _column_bounds(self, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = _dense(self.lower, len(names), 0.0), _dense(self.upper, len(names), math.inf)

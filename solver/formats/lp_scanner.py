@@ -134,9 +134,8 @@ class Scanner:
         sections: list[Section] = []
         kind, words, start = "objective", b"", self.at
         for heading in _HEADING.finditer(self.text, start):
-            is_name = (heading.lastgroup == "rows" and sections) or (
-                self.by_gurobi and heading[0][:1].isspace()
-            )
+            is_late_st = heading.lastgroup == "rows" and sections and len(heading[0].strip(b" \t:")) <= 4
+            is_name = is_late_st or (self.by_gurobi and heading[0][:1].isspace())
             if not is_name and kind != "end":
                 sections.append(Section(kind, words, start, heading.start()))
                 kind, words, start = str(heading.lastgroup), heading[0].strip(), heading.end()

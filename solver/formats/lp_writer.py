@@ -19,7 +19,7 @@ _KEYWORDS = (
 _NAMES = NameRules(
     "the LP format",
     forbidden=r"""[^A-Za-z0-9!"#$%&(),.?@_`'{}~]""",
-    reserved=rf"[\d.,()]|inf|nan|e(?:[\d.e]|$)|(?:{_KEYWORDS})$",
+    reserved=rf"[\d.,()#%!]|inf|nan|e(?:[\d.e]|$)|(?:{_KEYWORDS})$",
     pairs_parentheses=True,
 )
 _LONGEST_LINE = 255  # old readers stop at 510 or 560 characters

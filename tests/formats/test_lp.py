@@ -39,6 +39,11 @@ SAME_MODEL = {
     "a row on the heading's line": changed("Subject To\n", "subject to:"),
     "lazy constraints": changed(" mix:", "Lazy Constraints\n mix:"),
     "pasted spaces": changed("3 chairs", "3\N{THIN SPACE}\N{ZERO WIDTH SPACE}chairs"),
+    "bounds before the rows": changed(
+        " shelves free\n", "", "Subject To", "Bounds\n shelves free\nSubject To"
+    ),
+    "a slash in an index": changed("chairs", "x[1/2]", "tables", "y(a/b)", "overtime", "一月"),
+    "a wrapped row with two sides": changed("2 chairs + tables", "\n 2 chairs +\n tables"),
     "empty sections": changed("End", "Generals\nBinaries\nSemi-continuous\nSOS\nEnd"),
 }
 
@@ -69,6 +74,18 @@ def test_a_negative_upper_bound_keeps_the_lower_at_zero(saved):
 
 DOUBTFUL = [
     (changed("0.5 overtime", "overtime/2"), 3, "not as a division"),
+    (changed("0.5 overtime", "overtime/2tables"), 3, "not as a division"),
+    (changed("0.5 overtime", "overtime/tables"), 3, "not as a division"),
+    (changed("0.5 overtime", "(1/2)overtime"), 3, "plain decimal number"),
+    (changed("0.5 overtime", "½overtime"), 3, "plain decimal number"),
+    (changed("0.5 overtime", "0.5(overtime)"), 3, "apart from the number"),
+    (changed("0.5 overtime", "50%overtime"), 3, "apart from the number"),
+    (changed("0.5 overtime", "1_000overtime"), 3, "apart from the number"),
+    (changed("0.5 overtime", "sqrt(2)overtime"), 3, "not as a function"),
+    (changed("0.5 overtime", "|overtime - tables|"), 3, "not as a function"),
+    *((changed("mix:", f"{mark}mix:"), 7, "starts with a backslash") for mark in ("#", "%", "!", "//", "*")),
+    (changed("mix: ", "#"), 7, "starts with a backslash"),
+    (changed(" mix: chairs", " 0 >= -5\n chairs", ">= -4", ">= -9"), 8, "'chairs' continues the row"),
     (changed("0.5 overtime", "abs(overtime)"), 3, "not as a function"),
     (changed("0.5 overtime", "overtime(1 - chairs)"), 3, "do not pair up"),
     (changed("- overtime", "- 2e1"), 5, "'2e1' is taken as one number"),

@@ -107,6 +107,12 @@ class Draft:
         self.col_lower = np.zeros(len(self.col_names))
         self.col_upper = np.where(self.integer, 1.0, np.inf)
         self.col_upper[entries.target] = np.inf  # 0..1 is only for a marked column without any bound
+        for column in np.flatnonzero(self.col_upper == 1)[:1]:
+            self.source.warn(
+                None,
+                f"an integer column that BOUNDS does not mention, such as {quoted(self.col_names[column])}, "
+                "gets an upper bound of 1; some solvers give it none, as the bound type PL does",
+            )
         with_lower = self._assign(self.col_lower, entries._replace(value=lower), "lower")
         self._assign(self.col_upper, entries._replace(value=upper), "upper")
         negative = (self.col_upper[entries.target] < 0) & ~np.isin(entries.target, with_lower)

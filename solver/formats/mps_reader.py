@@ -11,16 +11,17 @@ from solver.compiled.clock import timed
 from solver.formats import decimals
 from solver.formats.mps_fields import CODE, FIRST_KEY, FIRST_VALUE, NAME, LayoutError, Lines, blocks
 from solver.formats.mps_meaning import BOUND_TYPES, ROW_TYPES, VALUED_BOUNDS, Draft, Entries
-from solver.formats.mps_sections import Sections, find_sections
+from solver.formats.mps_sections import STAR, Sections, find_sections
 from solver.formats.mps_settings import is_maximization, objective_row, problem_name, written_by_glpk
 from solver.formats.source import ReadError, Source, not_linear, quoted
 from solver.formats.split_rows import join_rows
-from solver.formats.words import NameTable, Words
+from solver.formats.words import NEWLINE, NameTable, Words
 from solver.problem import Problem
 
-LONG_RANGE = 30  # characters; a longer range is added to its right-hand side before rounding
+LONG_RANGE = 27  # characters; a longer range is added to its right-hand side before rounding
 
 _MARKER = re.compile(r"\s['\"]?MARKER['\"]?\s+(?!['\"]?MARKER)['\"]?([A-Z]\w*)", re.IGNORECASE)
+_RHS_SET = re.compile(r"RHS\w?", re.IGNORECASE)
 _NO_KINDS = np.empty(0, np.int32)
 _SEMI_CONTINUOUS = -2
 
@@ -64,6 +65,7 @@ class _Reader:
             self._refine_long_ranges(draft, ranges.where(ranges.group == 0))
         with timed(timings, "bounds"):
             draft.set_bounds(self._bounds())
+        self._doubt_columns()
         if draft.offset and written_by_glpk(source):
             draft.offset = -draft.offset
             source.warn(
@@ -106,6 +108,22 @@ class _Reader:
             integer[columns[marked]] = True
             parts.append(self._pairs(lines, columns))
         return Entries.concatenated(parts), self.columns.strings(), integer[: self.columns.size]
+
+    def _doubt_columns(self) -> None:
+        """Any line of the right shape declares a column, so a slip gives another model and no error."""
+        source, names = self.source, self.columns.names[: self.columns.size]
+        initials, is_indented = source.data[names.start], source.data[names.start - 1] != NEWLINE
+        for k in np.flatnonzero(np.where(is_indented, initials == STAR, initials == ord("#")))[:1]:
+            source.warn(
+                names.start[k],
+                f"{quoted(names.string(k))} is taken as a column; a comment has '*' as its first character",
+            )
+        if len(names) and not self.sections["RHS"] and _RHS_SET.fullmatch(names.string(-1)):
+            source.warn(
+                names.start[-1],
+                f"{quoted(names.string(-1))} is taken as a column, and every right-hand side as 0, "
+                "because the heading RHS is missing",
+            )
 
     def _take_markers(self, lines: Lines) -> Bools:
         """Remove the marker lines, and tell which of the others lie between INTORG and INTEND."""

@@ -26,6 +26,7 @@ _REFUSED = {
     **dict.fromkeys(["PWLOBJ", "PWLNAM", "PWLCON"], not_linear("piecewise-linear terms")),
 }
 _FIRST_WORD = re.compile(rb"\A\s*\S+")
+_NUMERAL = re.compile(r"[-+]?[\d.]+(?:[de][-+]?\d+)?", re.IGNORECASE)
 _CONTENT = re.compile(rb"^[^\S\n]*[^\s*$]", re.MULTILINE)
 
 
@@ -59,6 +60,8 @@ def _heading(source: Source, at: int, current: str) -> str | None:
     words = line[:CARD_WIDTH].split(" $")[0].split()
     if not words or words[0][0] in "*$":
         return None
+    if current in _TABLES and len(words) == 2 and _NUMERAL.fullmatch(words[1]):
+        return None  # a row and its value, without a set name
     keyword = _SPELLINGS.get(words[0].upper(), words[0].upper())
     if keyword in _REFUSED and len(words) <= (4 if keyword == "CSECTION" else 2):
         raise source.error(at, _REFUSED[keyword])

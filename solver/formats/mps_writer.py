@@ -14,10 +14,11 @@ from solver.formats.split_rows import split_rows
 from solver.formats.words import Words, batches, joined
 from solver.problem import INFINITE_BOUND, Problem
 
+# HiGHS takes a line that starts with one of these keywords for a heading, even if it is indented.
 _FREE_NAMES = NameRules(
     "MPS",
     forbidden=r"[\s\x00-\x1f\x7f\u200b\u2060\ufeff\ud800-\udfff]",
-    reserved=r"[$*]|['\"]MARKER|(?:QSECTION|QCMATRIX|CSECTION)$",
+    reserved=r"[$*]|['\"]MARKER|(?:NAME|OBJSENSE|QSECTION|QCMATRIX|CSECTION)$",
 )
 _FIXED_NAMES = NameRules("fixed MPS", forbidden=r"[^ -~]|^ | $", reserved=_FREE_NAMES.reserved, longest=8)
 _FIXED_NUMBER = 12  # characters
@@ -114,8 +115,8 @@ def _range(rhs: float, other: float) -> str:
     for candidate in (float(f"{size:.12g}"), size, np.nextafter(size, 0), np.nextafter(size, np.inf)):
         if (rhs + candidate if other > rhs else rhs - candidate) == other:
             return repr(float(candidate)).removesuffix(".0")
-    # No double does. Given this many digits, our reader adds first and rounds once.
-    return f"{Context(prec=30).subtract(Decimal(other), Decimal(rhs)).copy_abs():.29e}"
+    # No double does. Given this many digits, our reader adds first and rounds once. Clp refuses any more.
+    return f"{Context(prec=24).subtract(Decimal(other), Decimal(rhs)).copy_abs():.23e}"
 
 
 def _narrowed(number: str) -> str:

@@ -44,6 +44,10 @@ SAME_MODEL = {
     "dollar names": FREE.replace("hours", "$hours").replace("mix", "$mix").replace("tables", "$t"),
     "comments": FREE.replace("mix -4", "mix -4 $ note").replace("RANGES", "* a\n  * b\n$ c\nRANGES $ d"),
     "numbers as names": FREE.replace("shelves", "1").replace("overtime", "2").replace("wood", "3"),
+    "rows named like headings, without a set name": FREE.replace(" RHS stock", "stock")
+    .replace(" RNG wood", "wood")
+    .replace("stock", "NAME")
+    .replace("wood", "SOS"),
     "sections in another order": changed(
         "RANGES\n    RNG       wood                 8\n", "", "ENDATA", "RANGES\n R wood 8\nENDATA"
     ),
@@ -100,8 +104,32 @@ def test_bounds(saved, lines, bounds, warning):
 
 def test_only_marked_columns_without_bounds_are_binary(saved):
     columns = " W C 1\n M 'MARKER' 'INTORG'\n X C 1\n Y C 1\n MARKER MARKER INTEND\n Z C 1"
-    problem, _ = read_noting(saved(with_bounds("LO B Y 2", columns=columns)))
+    problem, (bounded, _) = read_noting(saved(with_bounds("LO B Y 2", columns=columns)))
     assert problem.col_upper.tolist() == [INF, 1, INF, INF]
+    assert "'X', gets an upper bound of 1" in bounded
+    problem, (relaxed,) = read_noting(saved(with_bounds("UP B X 1", "PL B Y", columns=columns)))
+    assert problem.col_upper.tolist() == [INF, 1, INF, INF]
+    assert "relaxation" in relaxed
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (changed("    chairs    wood", "    *chairs   wood"), r"line 12: '\*chairs' is taken as a column"),
+        (changed("    chairs    wood", "#chairs wood"), "line 12: '#chairs' is taken as a column"),
+        (changed("\nRHS\n", "\n"), "line 18: 'RHS' is taken as a column.*heading RHS is missing"),
+    ],
+    ids=["indented star", "hash", "no RHS heading"],
+)
+def test_a_column_that_may_be_a_slip_is_pointed_out(saved, text, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert len(solver.read(saved(text)).c) == 5
+
+
+@pytest.mark.parametrize("size", ["1.99999999999999988897770e+0", "1.99999999999999988897769753748e+0"])
+def test_a_long_range_is_added_before_it_is_rounded(saved, size):
+    problem = solver.read(saved(f"ROWS\n G R\nCOLUMNS\n X R 1\nRHS\n R -0.997\nRANGES\n R {size}\nENDATA"))
+    assert problem.row_upper[0] == 1.003
 
 
 def test_markers_and_columns_carry_over_from_block_to_block(saved):

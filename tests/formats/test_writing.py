@@ -1,7 +1,9 @@
 """What `write` produces reads back to the same model, here and in HiGHS."""
 
 import gzip
+import shutil
 import stat
+import subprocess
 import warnings
 
 import numpy as np
@@ -19,6 +21,7 @@ ANY_BOUND = st.floats(-9.9e19, 9.9e19) | st.floats(-10, 10) | st.sampled_from([0
 AWKWARD_NAMES = [
     *["", "a b", "x" * 300, "\ud800"],
     *"R1 C2 COST obj RHS BND a_b a~upper a a,a $ * 1 e1 ( a) 'MARKER' MARKER INTORG".split(),  # noqa: SIM905
+    *["name", "OBJSENSE", "#a", "!"],
     *["end", "st", "free", "inf", "ENDATA", "SOS", "LAZYCONS", "semicontinuous"],
 ]
 NAMES = st.sampled_from(AWKWARD_NAMES) | st.text(max_size=4)
@@ -84,6 +87,21 @@ def test_ranges_that_no_double_can_state_are_exact_here_and_close_in_highs(tmp_p
     theirs = read_by_highs(tmp_path / "a.mps")
     errors = np.abs(theirs.row_lower - lower) + np.abs(theirs.row_upper - upper)
     assert errors.any() and (errors <= np.spacing(upper - lower)).all()
+
+
+@pytest.mark.skipif(not shutil.which("clp"), reason="Clp is not installed")
+def test_clp_reads_a_range_that_no_double_can_state(tmp_path):
+    path = written(solver.Problem([-1], [[1]], -0.997, 1.003), tmp_path / "a.mps")
+    assert "e+0" in path.read_text()
+    answer = subprocess.run(["clp", path, "-solve"], capture_output=True, text=True, check=False)
+    assert "Optimal objective -1.003 " in answer.stdout
+
+
+@pytest.mark.parametrize("name", ["NAME", "name", "OBJSENSE"])
+def test_highs_does_not_take_a_column_for_a_heading(tmp_path, name):
+    problem = workshop()
+    problem.col_names[1] = name
+    assert_same(read_by_highs(written(problem, tmp_path / "a.mps")), problem)
 
 
 @pytest.mark.parametrize("format", FORMATS)

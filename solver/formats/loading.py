@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import re
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -67,19 +68,19 @@ def _read_within(limits: ReadLimits, stream: Any, path: str) -> bytearray:
             raise ReadError(f"{path}: the file is {description}")
     # The CSC text file keeps a whole matrix on one line.
     any_length = b"PROGRAMNAME" in content[:128].translate(None, b"\0 \t").upper()
-    line_start = 0
+    line_start, max_line = 0, int(min(limits.max_line, sys.maxsize))  # a limit may be 1e6, or infinite
     while True:
         if len(content) > limits.max_bytes:
             raise ReadError(
-                f"{path}: the content is larger than the limit of {limits.max_bytes:,} bytes; "
+                f"{path}: the content is larger than the limit of {int(limits.max_bytes):,} bytes; "
                 "if the model really is that large, raise the limit max_bytes"
             )
-        while not any_length and (stop := line_start + limits.max_line + 1) <= len(content):
+        while not any_length and (stop := line_start + max_line + 1) <= len(content):
             last_break = max(content.rfind(end, line_start, stop) for end in (b"\n", b"\r"))
             if last_break < 0:
                 line = max(content.count(end, 0, line_start) for end in (b"\n", b"\r")) + 1
                 raise ReadError(
-                    f"{path}, line {line}: the line is longer than the limit of {limits.max_line:,} bytes; "
+                    f"{path}, line {line}: the line is longer than the limit of {max_line:,} bytes; "
                     "if this really is a model, raise the limit max_line",
                     line,
                 )

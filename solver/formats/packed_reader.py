@@ -58,6 +58,8 @@ def read_packed(source: Source, timings: dict[str, float]) -> Problem:
             store(found._replace(group=np.maximum(found.group, 0)))
     if cursor.line + 1 < len(cursor.lines) or cursor.at < cursor.lines.end[-1]:
         raise source.error(cursor.at, "the packed data goes on beyond the entries that the header declares")
+    if other := _HEADER.search(source.text, int(cursor.lines.end[-1])):
+        source.warn(other.start(), "another problem starts here; only the first is read")
     return draft.problem(header[1].decode().strip())
 
 

@@ -15,6 +15,11 @@ _OPENINGS = {
     "lp": rb"\\|(?:max|min)(?:imi[sz]e|imum)?\b|subject\s+to\b|problem\b",
     "mps": rb"(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b",
 }
+_OTHER_LANGUAGES = {
+    rb"/[*/]": "this comment belongs to lp_solve's LP format or to MathProg; export MPS from there",
+    rb"(?:var|param|set)\s": "this is a modelling language, such as AMPL or MathProg; export MPS from there",
+    rb"#": "'#' starts no comment here: MPS has '*' for that, and CPLEX LP a backslash",
+}
 _PACKED_HEADER = re.compile(rb"^NAME.*\n(?: *+\d++){8} *\n", re.MULTILINE)
 _PREAMBLE = 2**16  # bytes in which the packed header is looked for
 
@@ -69,6 +74,9 @@ def _detect(source: Source) -> str:
     for format, opening in _OPENINGS.items():
         if re.match(opening, line[0].lstrip(), re.IGNORECASE):
             return format
+    for opening, cause in _OTHER_LANGUAGES.items():
+        if re.match(opening, line[0].lstrip()):
+            raise source.error(line.start(), cause)
     raise source.error(
         line.start(),
         "the format is not recognised: MPS starts with NAME or ROWS, CPLEX LP with Minimize or Maximize, "

@@ -77,6 +77,9 @@ REFUSED = [
     (b"", "empty"),
     (b"* nothing else\n", "only comments"),
     (b"a,b\n1,2\n", "line 1: the format is not recognised"),
+    (b"/* Objective function */\nmax: 3x;\n", "line 1: .*lp_solve"),
+    (b"var x >= 0;\n", "line 1: .*AMPL"),
+    (b"# my model\nmax x\nend\n", "line 1: '#' starts no comment"),
     (bytes(100), "binary"),
     (archive("zip"), "zip archive"),
     (archive("tar"), "tar archive"),
@@ -125,6 +128,13 @@ def test_the_line_limit_is_exact_and_spares_the_csc_file():
     with pytest.raises(solver.ReadError, match=r"line 11.*max_line"):
         solver.read(SAMPLES / "workshop.mps", limits=solver.ReadLimits(max_line=60))
     assert_same(solver.read(SAMPLES / SAMPLE_NAMES[2], limits=solver.ReadLimits(max_line=5)), workshop())
+
+
+def test_a_limit_may_be_a_float():
+    limits = solver.ReadLimits(max_line=float("inf"), max_bytes=4e9)
+    assert_same(solver.read(SAMPLES / "workshop.mps", limits=limits), workshop())
+    with pytest.raises(solver.ReadError, match="limit of 10 bytes"):
+        solver.read(SAMPLES / "workshop.mps", limits=solver.ReadLimits(max_line=1e1))
 
 
 def test_an_endless_line_is_refused_by_default(saved):

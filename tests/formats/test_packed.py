@@ -33,6 +33,11 @@ def test_every_part_is_read(saved, text):
     assert set(timings) == {"rows", "columns", "rhs", "ranges", "bounds", "total"}
 
 
+def test_a_second_problem_is_pointed_out(saved):
+    with pytest.warns(UserWarning, match="line 21: another problem"):
+        assert solver.read(saved(EXAMPLE + one_row(["1"]))).c.tolist() == [-3, -1234, 0]
+
+
 @given(
     st.lists(
         st.builds("{}e{}".format, st.integers(-(10**12) + 1, 10**12 - 1), st.integers(-50, 41)), max_size=9

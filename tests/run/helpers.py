@@ -1,5 +1,6 @@
 """Running the command as a user does, and watching its processes."""
 
+import gc
 import json
 import os
 import subprocess
@@ -32,11 +33,14 @@ def run(folder, *arguments, report=False):
     """`simplex-study run` in this process. Its workers are real."""
     printed = StringIO()
     command = ["simplex-study", "run", *map(str, arguments), *([] if report else ["--no-report"])]
+    thresholds = gc.get_threshold()
     with chdir(folder), patch("sys.argv", command), redirect_stdout(printed), redirect_stderr(printed):
         try:
             main()
         except SystemExit as stop:
             return Outcome(stop.code, printed.getvalue())
+        finally:
+            gc.set_threshold(*thresholds)  # the command sets them for the whole process
     raise AssertionError("the command did not exit")
 
 
@@ -53,6 +57,12 @@ def wait_until(condition, seconds=PATIENCE):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
+
+
+def wait_for(process, condition):
+    """Fail at once, with its message, if the process ends first."""
+    wait_until(lambda: condition() or process.poll() is not None)
+    assert condition(), process.communicate()[1]
 
 
 def has_ended(process):

@@ -11,7 +11,17 @@ import pytest
 
 import study
 from study.run import cluster
-from tests.run.helpers import ENVIRONMENT, PLUGINS, has_ended, plugin, run, start, wait_until, write_model
+from tests.run.helpers import (
+    ENVIRONMENT,
+    PLUGINS,
+    has_ended,
+    plugin,
+    run,
+    start,
+    wait_for,
+    wait_until,
+    write_model,
+)
 
 pytest.importorskip("distributed", reason="needs the extra simplex-study[cluster]")
 
@@ -45,7 +55,7 @@ def dask(tmp_path):
 
         contact = tmp_path / "scheduler.json"
         launch("scheduler", "--port=0")
-        workers = [launch("worker", "--nthreads=1", "--no-nanny") for _ in range(2)]
+        workers = [launch("worker", "--nthreads=1", "--no-nanny", "--memory-limit=0") for _ in range(2)]
         wait_until(address)
         yield address(), workers
 
@@ -57,7 +67,7 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     write_model(desk / "model.lp")
     (desk / "plugins.py").write_bytes(PLUGINS.read_bytes())
     (desk / "s.toml").write_text("""
-        problems = [{ family = "random", size = [10, 11, 12, 13], density = 0.5 }, "model.lp",
+        problems = ["model.lp", { family = "random", size = [10, 11, 12, 13], density = 0.5 },
                     "staircase_2x3_feasible=no"]
         methods = ["eta", "rank-one", { solver = "plugins.py:wait_if_asked" },
                    { solver = "plugins.py:count_threads" }]
@@ -65,9 +75,10 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     """)
     assert run(desk, "s.toml", "--name", "local").code == 0
 
-    (tmp_path / "hold").write_text("12")
+    hold = tmp_path / "hold-12"
+    hold.touch()
     process = start(desk, "s.toml", "--name", "cluster", "--scheduler", address)
-    wait_until(lambda: (tmp_path / "held").exists() or process.poll() is not None)
+    wait_for(process, lambda: not hold.exists())
     for file in ("model.lp", "plugins.py"):  # the workers must not need this machine's files
         (desk / file).unlink()
     stuck = psutil.Process(int((tmp_path / "held").read_text()))
@@ -86,14 +97,14 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     assert remote[columns].equals(local[columns])
     assert (remote.groupby("problem").worker.nunique() == 1).all()
     assert remote.worker.str.startswith("dask-").all() and remote.hardware.equals(local.hardware)
-    assert has_ended(stuck)
+    wait_until(lambda: has_ended(stuck), 60)  # well before its sleep would end
 
     # A run that is killed leaves nothing running on the cluster.
     (survivor,) = [psutil.Process(worker.pid) for worker in workers if worker is not lost]
-    (tmp_path / "hold").write_text("12")
+    hold.touch()
     (desk / "t.toml").write_text(f"problems = ['dlp_12x12']\nmethods = [{plugin('wait_if_asked')}]")
     process = start(desk, "t.toml", "--scheduler", address)
-    wait_until(lambda: not (tmp_path / "hold").exists())
+    wait_for(process, lambda: not hold.exists())
     assert survivor.children()
     process.kill()
     process.communicate()

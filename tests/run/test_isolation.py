@@ -15,7 +15,7 @@ from study.run.messages import Failure
 from study.run.process import Worker
 from tests.run.helpers import PLUGINS, plugin, run, write_model
 
-BAD = ["hang", "segfault", "hog", "fail", "forget_to_return", "lie"]
+BAD = ["segfault", "fail", "forget_to_return", "lie"]
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,16 @@ def ordeal(tmp_path_factory):
     (folder / "ordeal.toml").write_text(f"""
         problems = ["good.lp", "gone.mps", "broken.mps", "staircase_2x2"]
         repeats = 2
-        time_limit = 2
+
+        # A tight limit is only for the method that is to exceed it. A slow machine could carry any other over.
+        [[experiment]]
+        problems = ["good.lp"]
+        methods = [{plugin("hang")}]
+        time_limit = 0.1
+
+        [[experiment]]
+        problems = ["good.lp"]
+        methods = [{plugin("hog")}]
         memory_limit_mb = 600
 
         [[experiment]]
@@ -81,6 +90,14 @@ def test_a_peak_just_over_the_limit_is_stored_as_over_it(monkeypatch, limit, use
         worker.call("prepare", None, memory_mb=limit)
     assert failure.value.columns["peak_memory_mb"] == stored
     assert f"limit of {limit} MB" in failure.value.columns["reason"]
+
+
+def test_a_peak_that_the_parent_did_not_see_still_exceeds_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("study.run.process._Child.memory_mb", lambda self, with_children: 0)
+    (tmp_path / "s.toml").write_text("problems = ['staircase_2x2']\nmethods = ['auto']\nmemory_limit_mb = 20")
+    assert "it exceeded the memory limit of 20 MB" in run(tmp_path, "s.toml").text
+    (row,) = study.load(tmp_path / "results/s").itertuples()
+    assert row.status == "memory_limit" and row.peak_memory_mb > 20
 
 
 def test_a_wrong_answer_is_loud(ordeal):

@@ -15,6 +15,7 @@ from tests.run.helpers import (
     plugin,
     run,
     start,
+    wait_for,
     wait_until,
     whole_lines,
     write_model,
@@ -23,10 +24,10 @@ from tests.run.helpers import (
 
 def test_a_run_survives_kills_ctrl_c_and_a_full_disk(tmp_path):
     (tmp_path / "s.toml").write_text(f"""
-        problems = [{{ family = "random", size = [10, 11, 12, 13], density = 0.5 }}]
+        problems = [{{ family = "random", size = [10, 11, 12, 13, 14], density = 0.5 }}]
         methods = ["eta", {plugin("wait_if_asked")}]
         repeats = 8
-        min_time = 0.02
+        min_time = 0  # one sample a row, so that its length does not depend on the machine's speed
     """)
     folder, kept = tmp_path / "results/s", []
 
@@ -45,15 +46,17 @@ def test_a_run_survives_kills_ctrl_c_and_a_full_disk(tmp_path):
         assert_rows_were_only_added()
         return message
 
-    for rows in (1, 11):
+    for rows, size in ((1, 11), (11, 12)):
+        (hold := tmp_path / f"hold-{size}").touch()  # however late the kill comes, work is left for the rest
         process = start(tmp_path, "s.toml")
-        wait_until(lambda rows=rows: len(whole_lines(folder)) >= max(rows, len(kept) + 1))
+        wait_for(process, lambda rows=rows: len(whole_lines(folder)) >= max(rows, len(kept) + 1))
         stop(process, signal.SIGKILL)
+        hold.unlink(missing_ok=True)
 
-    for how, size in ((signal.SIGKILL, 12), (signal.SIGINT, 13)):  # while a worker is stuck in compiled code
-        (tmp_path / "hold").write_text(str(size))
+    for how, size in ((signal.SIGKILL, 13), (signal.SIGINT, 14)):  # while a worker is stuck in compiled code
+        (hold := tmp_path / f"hold-{size}").touch()
         process = start(tmp_path, "s.toml", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        wait_until(lambda: not (tmp_path / "hold").exists())
+        wait_for(process, lambda hold=hold: not hold.exists())
         message = stop(process, how)
     assert process.returncode == 130
     assert "repeat the command" in message and "Traceback" not in message
@@ -69,7 +72,7 @@ def test_a_run_survives_kills_ctrl_c_and_a_full_disk(tmp_path):
 
     assert run(tmp_path, "s.toml").code == 0
     assert_rows_were_only_added()
-    assert len(kept) == len(set(keys(kept))) == 4 * 2 * 8
+    assert len(kept) == len(set(keys(kept))) == 5 * 2 * 8
     assert study.load(folder).verified.all()
     assert json.loads((folder / "run.json").read_text())["finished"]
 

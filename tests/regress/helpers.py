@@ -10,11 +10,14 @@ from typer.testing import CliRunner
 from study.cli import app
 
 ROOT = Path(__file__).parents[2]
+GIT_SETTINGS = (
+    *("user.name=test", "user.email=test@example.org", "commit.gpgsign=false"),
+    "maintenance.auto=false",  # or git may go on changing .git in the background after a commit
+)
 
 
 def git(folder, *arguments):
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
-    command = ["git", *identity, *map(str, arguments)]
+    command = ["git", *(word for setting in GIT_SETTINGS for word in ("-c", setting)), *map(str, arguments)]
     return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
 
 

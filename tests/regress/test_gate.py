@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 from types import SimpleNamespace
 
 import psutil
@@ -182,7 +183,23 @@ def test_a_side_that_hangs_is_killed_and_replaced(tmp_path):
     with Side(tmp_path, seed=0) as side:
         with pytest.raises(Failure, match="killed"):
             side.call("time", {"action": "read", "file": 1000}, seconds=0.1)
-        call = side.call("time", {"action": "read", "file": 0.05})
+        assert side.call("time", {"action": "read", "file": 0.05})["wall"] > 0.045
+
+
+def test_a_sleep_counts_as_the_solvers_own_time(tmp_path, monkeypatch):
+    """The scheduler's figure is given, since a real wait for the processor can overlap the sleep."""
+    queued = [0.0]
+
+    def read(file):
+        for _ in range(5):
+            time.sleep(0.01)
+        queued[0] += 0.002
+
+    monkeypatch.setattr("study.regress.probe._seconds_queued", lambda: queued[0])
+    probe = Probe(tmp_path)
+    probe.solver = SimpleNamespace(read=read)
+    call = probe.time({"action": "read", "file": ""})
+    assert call["queued"] == 0.002
     assert call["wall"] - call["queued"] > 0.045  # CPU time would miss a sleep
 
 

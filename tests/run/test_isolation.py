@@ -27,7 +27,7 @@ def ordeal(tmp_path_factory):
         problems = ["good.lp", "gone.mps", "broken.mps", "staircase_2x2"]
         repeats = 2
 
-        # A tight limit is only for the method that is to exceed it. A slow machine could carry any other over.
+        # A tight limit is only for the method that is to exceed it. Any other could do so by chance.
         [[experiment]]
         problems = ["good.lp"]
         methods = [{plugin("hang")}]

@@ -76,13 +76,12 @@ def _file_jobs(
 
 
 def _solve_job(method: Method, time_limit: float) -> Job:
-    """Only the options that the study changed are sent, so that each side keeps its own defaults."""
-    defaults = vars(solver.METHODS[method.base]) if method.base else {}
+    """Only the options that the study states are sent, so that each side keeps its own defaults."""
     plugin = method.plugin
     return {
         "action": "solve",
         "method": method.base,
-        "options": {name: value for name, value in method.options.items() if value != defaults[name]},
+        "options": {name: value for name, value in method.options.items() if name in method.stated},
         "plugin": plugin and (plugin_file(plugin), plugin.function, str(plugin.path.parent)),
         "time_limit": time_limit,
     }

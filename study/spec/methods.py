@@ -64,6 +64,7 @@ def _from_table(entry: Any, folder: Path) -> list[Method]:
             method,
             name="+".join([method.name, *(_describe(key, changes[key]) for key in shown)]),
             options=_all_options(str(method.base), changes, has_kernel=bool(method.plugin)),
+            stated=frozenset(changes),
         )
         for changes in checks.grid(axes)
     ]

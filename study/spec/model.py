@@ -31,6 +31,7 @@ class Method:
     options: dict[str, Any] = field(default_factory=dict)  # all of them, if the base is the solver's
     plugin: Plugin | None = None  # with a base an update kernel, and without one a whole solver
     max_rows: int | None = field(default=None, compare=False)
+    stated: frozenset[str] = field(default=frozenset(), compare=False)  # the options that the study names
 
     @property
     def is_ours(self) -> bool:

@@ -1,5 +1,6 @@
 """`regress` on a user's own files and plug-ins, and when it is stopped."""
 
+import json
 import os
 import shutil
 import signal
@@ -29,6 +30,10 @@ def read(path, *arguments, _read=read, **options):
 NEEDS_A_LIMIT = """
 def read(path, limits=ReadLimits(max_bytes=10), _read=read):
     return _read(path, limits=limits)
+"""
+PRICES_BY_BLAND = """
+def solve(problem, method="auto", *arguments, _solve=solve, **options):
+    return _solve(problem, method, *arguments, **{"pricing": "bland"} | options)
 """
 GIVES_ONLY_X = """
 import neighbour, solver
@@ -81,6 +86,21 @@ def test_read_limits_reach_both_sides(project):
     ran = answers_only(project, "file.toml", "--read-limit", "max_bytes=1e6")
     assert "4 cases" in ran.stdout and "Unclear:" not in ran.stdout
     assert ran.exit_code == 0
+
+
+def test_an_option_that_the_study_sets_holds_on_both_sides_even_if_it_is_the_default(project):
+    default = solver.METHODS["primal"].pricing
+    (project / "s.toml").write_text(f"""
+        problems = ["staircase_6x12"]
+        methods = ["primal", {{ name = "set", base = "primal", pricing = "{default}" }}]
+    """)
+    plant(project, PRICES_BY_BLAND)
+    commit(project)
+    git(project, "checkout", "HEAD~1", "--", "solver")
+    answers_only(project, "s.toml", "--json", "verdict.json")
+    work = json.loads((project / "verdict.json").read_text())["work"]
+    assert {each["method"] for each in work} == {"primal", "set"}
+    assert {each["method"] for each in work if each["base"] != each["head"]} == {"primal"}
 
 
 def test_a_missing_problem_is_no_regression(project):

@@ -24,7 +24,7 @@ from study.run.journal import Row
 from study.run.observer import Observer
 from study.run.plan import Task
 from study.run.process import Worker
-from study.run.provenance import code_digest
+from study.run.provenance import code_digest, software
 from study.spec.privacy import anonymous
 
 CONNECT_SECONDS = 10
@@ -56,10 +56,11 @@ def run_on_cluster(tasks: list[Task], client: Any, store: Callable[[Row], None],
     elif max(threads.values()) > 1:
         observer.note("Warning: a Dask worker with several threads measures several problems at once.")
     run, submitted = uuid.uuid4().hex, dict[Any, Task]()
+    versions = software([method for task in tasks for method in task.open_methods])
     for task in tasks:
         content = task.source.file.read_bytes() if task.source.file else None
         # As bytes, the task is not unpacked by the scheduler, which then needs only Dask.
-        parcel = pickle.dumps((_measure_remotely, (run, code_digest(), task, content)))
+        parcel = pickle.dumps((_measure_remotely, (run, code_digest(), versions, task, content)))
         with warnings.catch_warnings(action="ignore"):  # Dask would rather we used a shared file system
             key = f"simplex-study-{run}-{len(submitted)}"
             submitted[client.submit(_opener(), parcel, key=key, priority=-len(submitted))] = task
@@ -92,13 +93,16 @@ def _opener() -> Callable[[bytes], Any]:
 
 
 def _measure_remotely(
-    run: str, digest: str, task: Task, content: bytes | None
+    run: str, digest: str, versions: dict[str, str], task: Task, content: bytes | None
 ) -> tuple[list[Row], list[str]]:
     from distributed import get_worker
 
     if code_digest() != digest:
         raise StudyError("a worker has other simplex-study code than this machine; install the same on all")
     host, notes = get_worker(), list[str]()
+    own = software(task.open_methods)
+    if other := ", ".join(f"{name} {own[name]}" for name in own if own[name] != versions.get(name)):
+        notes.append(f"Warning: a worker has other versions than this machine: {other}. Its rows say so.")
     state = host.state.tasks[host.get_current_task()]
     with (
         tempfile.TemporaryDirectory(prefix="simplex-study-", dir=host.local_directory) as folder,
@@ -114,6 +118,8 @@ def _measure_remotely(
             compile_ahead(worker, task.open_methods)  # one at a time, so that the others find the cache
         rows = list(measure_task(task, worker))
     for row in rows:
+        if other:
+            row["other_software"] = other
         if "reason" in row:
             row["reason"] = anonymous(row["reason"].replace(f"{folder}/", ""))
     return rows, notes

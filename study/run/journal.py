@@ -26,7 +26,7 @@ _STEADY = (
     *("rows", "cols", "nonzeros", "fingerprint", "family", "density", "optimal", "time_limit_s"),
     *("expected_status", "expected_objective", "update", "pricing", "counters"),
     *("presolve_passes", "presolved_rows", "presolved_cols", "presolved_nonzeros"),
-    *("rows_removed", "cols_removed", "hardware", "worker"),
+    *("rows_removed", "cols_removed", "hardware", "worker", "other_software"),
 )
 _AS_FIRST = "as_repeat_0"
 

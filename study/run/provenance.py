@@ -4,6 +4,7 @@ import hashlib
 import platform
 import re
 import subprocess
+from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -16,7 +17,7 @@ import scipy
 
 import solver
 from study.run.peers import peer
-from study.spec import PEERS, Study
+from study.spec import PEERS, Method, Study
 from study.version import version
 
 _STUDY = Path(__file__).parents[1]
@@ -28,17 +29,21 @@ def provenance(study: Study, jobs: int, on_cluster: bool) -> dict[str, Any]:
     plugins = {
         each.name: hashlib.sha256(each.plugin.source).hexdigest()[:16] for each in methods if each.plugin
     }
-    peers = {name: peer(name).version() for name in PEERS if any(each.base == name for each in methods)}
     return {
         "code": {"version": version(), **_commit(), "digest": code_digest(), "plugins": plugins},
         "machine": machine(),
-        "software": {
-            "python": platform.python_version(),
-            **{name: metadata.version(name) for name in _LIBRARIES},
-            "blas": _blas(),
-            **{name: release for name, release in peers.items() if release},
-        },
+        "software": software(methods),
         "execution": {"jobs": jobs, "cluster": on_cluster, "threads": 1},
+    }
+
+
+def software(methods: Collection[Method]) -> dict[str, str]:
+    peers = {name: peer(name).version() for name in PEERS if any(each.base == name for each in methods)}
+    return {
+        "python": platform.python_version(),
+        **{name: metadata.version(name) for name in _LIBRARIES},
+        "blas": _blas(),
+        **{name: release for name, release in peers.items() if release},
     }
 
 

@@ -41,7 +41,7 @@ ROW_COLUMNS = {
     **_columns("Int64", "presolve_passes presolved_rows presolved_cols presolved_nonzeros"),
     **_columns("dict", "rows_removed cols_removed counters samples"),
     "drift": "list",
-    **_columns("text", "hardware worker"),
+    **_columns("text", "hardware worker other_software"),
 }
 GENERATION_COLUMNS = {
     **_columns("text", "experiment set problem"),
@@ -49,7 +49,7 @@ GENERATION_COLUMNS = {
     **_columns("text", "status reason"),
     **_PROBLEM_COLUMNS,
     **_columns("float64", "generate_s write_s total_s peak_memory_mb"),
-    **_columns("text", "hardware worker"),
+    **_columns("text", "hardware worker other_software"),
 }
 _EMPTY = {"text": (str, "str"), "flag": (bool, "bool"), "dict": (dict, "object"), "list": (list, "object")}
 

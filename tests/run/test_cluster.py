@@ -33,7 +33,8 @@ def dask(tmp_path):
 
         def launch(program, *arguments):
             folder = tmp_path / f"host{len(list(tmp_path.glob('host*')))}"
-            folder.mkdir()
+            (folder / "llvmlite-0.1.dist-info").mkdir(parents=True)  # found before the installed version
+            (folder / "llvmlite-0.1.dist-info/METADATA").write_text("Name: llvmlite\nVersion: 0.1\n")
             command = [sys.executable, "-m", "dask", program, "--host=127.0.0.1", "--no-dashboard"]
             process = subprocess.Popen(
                 [*command, "--dashboard-address=127.0.0.1:0", f"--scheduler-file={contact}", *arguments],
@@ -84,7 +85,9 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     stuck = psutil.Process(int((tmp_path / "held").read_text()))
     (lost,) = [worker for worker in workers if worker.pid == stuck.ppid()]
     lost.kill()
-    assert "Traceback" not in process.communicate()[1]
+    message = process.communicate()[1]
+    assert "Traceback" not in message
+    assert message.count("other versions than this machine: llvmlite 0.1.") == 1
     assert process.returncode == 0
 
     local, remote = (
@@ -97,6 +100,7 @@ def test_losing_a_worker_changes_no_answer(tmp_path, dask):
     assert remote[columns].equals(local[columns])
     assert (remote.groupby("problem").worker.nunique() == 1).all()
     assert remote.worker.str.startswith("dask-").all() and remote.hardware.equals(local.hardware)
+    assert (set(remote.other_software), set(local.other_software)) == ({"llvmlite 0.1"}, {""})
     wait_until(lambda: has_ended(stuck), 60)  # well before its sleep would end
 
     # A run that is killed leaves nothing running on the cluster.

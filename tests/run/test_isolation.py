@@ -37,6 +37,7 @@ def ordeal(tmp_path_factory):
         problems = ["good.lp"]
         methods = [{plugin("hog")}]
         memory_limit_mb = 600
+        time_limit = 600  # a busy virtual machine may hand out only 25 MB a second
 
         [[experiment]]
         problems = ["good.lp"]

@@ -43,6 +43,8 @@ class Probe:
     def compile(self, job: Job) -> None:
         if job.get("method"):
             self.solver.precompile(job["method"], **self._options(job))
+        elif job["action"] == "solve":  # a user's solver may call ours, and must not be killed as it compiles
+            self.solver.precompile("auto")
 
     def answer(self, job: Job) -> dict[str, Any]:
         outcome = self._call(job)()

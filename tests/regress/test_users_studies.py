@@ -41,6 +41,14 @@ import neighbour, solver
 def solve(problem, time_limit):
     return solver.Result("optimal", x=list(solver.solve(problem).x))
 """
+SOLVES_ONLY_ONCE_COMPILED = """
+def precompile(*arguments, _precompile=precompile, **options):
+    global solve
+    solve = compiled_solve
+    _precompile(*arguments, **options)
+
+compiled_solve, solve = solve, None
+"""
 STARTS_A_PROGRAM = """
 import os, pathlib, subprocess, sys
 
@@ -117,6 +125,15 @@ def test_a_plugin_may_give_only_x_and_import_its_neighbours(project):
     assert "4 cases" in ran.stdout and "mine on" not in ran.stdout
     assert ran.exit_code == 0
     assert not list(project.rglob("__pycache__"))
+
+
+def test_the_solver_is_compiled_before_a_plugin_calls_it(project):
+    """Or on a cold cache the side with changed kernels could run out of time, and be blamed."""
+    (project / "mine.py").write_text(GIVES_ONLY_X)
+    (project / "neighbour.py").touch()
+    plant(project, SOLVES_ONLY_ONCE_COMPILED)
+    ran = answers_only(project, "solver.toml")
+    assert ran.exit_code == 0 and "mine on" not in ran.stdout
 
 
 def is_alive(pid):

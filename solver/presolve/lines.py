@@ -13,6 +13,7 @@ from solver.presolve.compiling import helper
 
 SHORT = 32  # a line up to this length may be scanned again after every change
 FREE_SCANS = 16  # a longer one this often, and then once in every length / SHORT changes
+RECENT = 4093  # a prime number of places, in which `find_entry` remembers what took long to find
 
 
 class Lines(Record):
@@ -41,6 +42,7 @@ class Lines(Record):
     queued: Ints  # bit w is set while the line is in watcher w's ring
     credit: Longs  # how many more entries of the line may be scanned
     measured: Bools  # false once the line has changed: see activity.py
+    recent: Ints
 
     def __init__(self, lower: Floats, upper: Floats, room: int, watchers: int) -> None:
         self.size = self.remaining = size = len(lower)
@@ -49,6 +51,7 @@ class Lines(Record):
         self.index, self.value, self.twin = np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32)
         self.alive, self.measured = bools(size), bools(size)
         self.credit = np.empty(size, np.int64)
+        self.recent = ints(RECENT)
         self.watchers = watchers
         self.queue, self.queued = np.empty(watchers * (size + 1), np.int32), ints(size)
         self.head, self.tail = ints(watchers), ints(watchers)
@@ -170,7 +173,22 @@ def reserve(lines: Lines, others: Lines, line: int, extra: int) -> bool:
 
 @helper
 def find_entry(rows: Lines, cols: Lines, row: int, col: int) -> int:
-    """The place of an entry among the rows, or −1. The shorter of the two lines is searched."""
+    """The place of an entry among the rows, or −1.
+
+    Substitution after substitution may ask where the same long row and long column cross.
+    """
+    if min(rows.length[row], cols.length[col]) <= SHORT:
+        return _search(rows, cols, row, col)
+    slot = (1031 * row + col) % RECENT
+    place = rows.recent[slot]
+    if not (0 <= place - rows.start[row] < rows.length[row] and rows.index[place] == col):
+        rows.recent[slot] = _search(rows, cols, row, col)
+    return rows.recent[slot]
+
+
+@helper
+def _search(rows: Lines, cols: Lines, row: int, col: int) -> int:
+    """Go through the shorter of the two lines."""
     if rows.length[row] <= cols.length[col]:
         for k in span(rows, row):
             if rows.index[k] == col:
@@ -188,3 +206,11 @@ def largest_entry(lines: Lines, line: int) -> float:
     for k in span(lines, line):
         largest = max(largest, abs(lines.value[k]))
     return largest
+
+
+@helper
+def smallest_entry(lines: Lines, line: int) -> float:
+    smallest = np.inf
+    for k in span(lines, line):
+        smallest = min(smallest, abs(lines.value[k]))
+    return smallest

@@ -2,6 +2,11 @@
 
 With the equation a·x = b and the pivot a_j, every other row r loses a_rj / a_j times the equation.
 The column's own bounds are forgotten, so the caller must know that they are implied.
+
+Postsolve finds x_j from the others, so an error in x_k reaches it |a_k / a_j| times as large. These factors
+multiply along a chain: solving x′ = 0.9 x + u for x, period after period, soon leaves no correct digit.
+`work.growth[k]` bounds the sum of the errors that a unit error in x_k causes, its own included. By the same
+factor, at most, substitutions have magnified the costs and entries that now make up column k.
 """
 
 from solver.presolve.compiling import helper
@@ -11,6 +16,7 @@ from solver.presolve.lines import (
     find_entry,
     remove_line,
     reserve,
+    smallest_entry,
     span,
     touch,
 )
@@ -18,16 +24,27 @@ from solver.presolve.numerics import difference
 from solver.presolve.steps import SUBSTITUTION, Answer, push
 from solver.presolve.workspace import Workspace, activity_without, drop_row, reduced_cost, shift_row, tick
 
+GROWTH_LIMIT = 1e6
+SMALLEST = 1e-100  # new entry. A chain of small factors would otherwise underflow to 0
+
+
+@helper
+def is_stable(work: Workspace, col: int, pivot: float, row_largest: float) -> bool:
+    """Whether substituting a column would keep the growth within its limit."""
+    return work.growth[col] * row_largest <= GROWTH_LIMIT * abs(pivot)
+
 
 @helper
 def substitute_in_cost(work: Workspace, row: int, col: int, pivot: float) -> None:
-    """Spread a column's cost over the other columns of an equation. Its own stays, for the undo."""
+    """Spread a column's cost and growth over the rest of an equation. Its own cost stays, for the undo."""
     rows = work.rows
     factor = work.cost[col] / pivot
     work.offset += factor * rows.lower[row]
     for k in span(rows, row):
-        if rows.index[k] != col:
-            work.cost[rows.index[k]] = difference(work.cost[rows.index[k]], factor * rows.value[k])
+        other = rows.index[k]
+        if other != col:
+            work.cost[other] = difference(work.cost[other], factor * rows.value[k])
+            work.growth[other] += work.growth[col] * abs(rows.value[k] / pivot)
 
 
 @helper
@@ -40,9 +57,15 @@ def remove_pivot(work: Workspace, row: int, col: int, pivot: float) -> None:
 
 
 @helper
-def reserve_fill(work: Workspace, row: int, col: int) -> bool:
-    """Make room for all that a substitution can add. Every line also loses one entry, in the pivot's line."""
+def reserve_fill(work: Workspace, row: int, col: int, pivot: float) -> bool:
+    """Make room for all that a substitution can add. False if there is none, or an entry would be too small.
+
+    Every line also loses one entry, in the pivot's line.
+    """
     rows, cols = work.rows, work.cols
+    tick(work, rows.length[row] + cols.length[col])
+    if smallest_entry(cols, col) / abs(pivot) * smallest_entry(rows, row) < SMALLEST:
+        return False
     for k in span(cols, col):
         if cols.index[k] != row and not reserve(rows, cols, cols.index[k], rows.length[row] - 2):
             return False

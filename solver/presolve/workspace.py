@@ -21,6 +21,7 @@ class Workspace(Record):
     cols: Lines
     cost: Floats
     offset: float
+    growth: Floats  # by column: see substitution.py
     steps: Steps
     deadline: Deadline
     ticks: int
@@ -50,6 +51,7 @@ class Workspace(Record):
         self.rows = Lines(model.row_lower, model.row_upper, room, row_watchers)
         self.cols = Lines(model.col_lower, model.col_upper, room, col_watchers)
         self.cost, self.offset = model.cost.copy(), model.offset
+        self.growth = np.ones(cols)
         self.steps = Steps(rows + 3 * cols)  # one for each line removed, and for each open bound closed
         self.deadline = deadline
         self.proof = floats(rows)

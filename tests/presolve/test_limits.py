@@ -8,6 +8,7 @@ from scipy import sparse
 
 import solver
 from solver.compiled.clock import Deadline, OutOfTime
+from solver.model import matrix_of
 from solver.presolve import LEVELS, RULES, presolve
 from tests.presolve.helpers import INF, assert_feasible, make_model, random_model, solve_and_prove
 
@@ -26,6 +27,18 @@ def test_a_long_chain_under_a_dense_row_vanishes(level):
     presolved = presolve(model, LEVELS[level], Deadline())
     assert (presolved.model.cols, presolved.model.offset) == (0, 300_000)
     assert_feasible(model, presolved.restore_point(np.zeros(0)))
+
+
+def test_substitutions_where_long_rows_and_long_columns_cross():
+    """Each x_j equals one of two hubs, so the dense rows keep adding to the same two entries."""
+    size, rng = 4000, np.random.default_rng(0)
+    hubs, dense = np.eye(2)[rng.integers(2, size=size)], rng.uniform(1, 2, (3, size))
+    links = sparse.hstack([sparse.eye_array(size), -hubs]).tocsr()[rng.permutation(size)]
+    matrix = sparse.vstack([links, np.c_[dense, np.zeros((3, 2))]])
+    model = make_model(1.0, matrix, 0, np.r_[np.zeros(size), 1, 1, 1])
+    reduced = presolve(model, ["doubleton_equations"], Deadline()).model
+    sums = sorted((dense @ hubs).T.tolist())
+    assert np.array(sorted(matrix_of(reduced).toarray().T.tolist())) == pytest.approx(np.array(sums))
 
 
 @pytest.mark.parametrize("rule", RULES)

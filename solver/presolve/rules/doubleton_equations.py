@@ -4,7 +4,7 @@ from solver.presolve.activity import term_range
 from solver.presolve.compiling import helper
 from solver.presolve.numerics import difference, divided
 from solver.presolve.rules.singleton_bounds import impose_bounds
-from solver.presolve.substitution import eliminate, remove_pivot, reserve_fill
+from solver.presolve.substitution import eliminate, is_stable, remove_pivot, reserve_fill
 from solver.presolve.workspace import Workspace, next_changed
 
 PIVOT_THRESHOLD = 1e-2  # of the other entry
@@ -24,7 +24,9 @@ def doubleton_equations(work: Workspace) -> None:
         if abs(rows.value[goes]) < PIVOT_THRESHOLD * abs(rows.value[stays]):
             goes, stays = stays, goes
         col, pivot, entry = rows.index[goes], rows.value[goes], rows.value[stays]
-        if abs(pivot) > RATIO_LIMIT * abs(entry) or not reserve_fill(work, row, col):
+        if abs(pivot) > RATIO_LIMIT * abs(entry) or not is_stable(work, col, pivot, abs(entry)):
+            continue
+        if not reserve_fill(work, row, col, pivot):
             continue
         low, high = term_range(work, col, pivot)
         lower, upper = divided(difference(rows.lower[row], high), difference(rows.lower[row], low), entry)

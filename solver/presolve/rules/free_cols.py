@@ -10,7 +10,7 @@ from solver.presolve.activity import implies_bounds, is_measured, measure
 from solver.presolve.compiling import helper
 from solver.presolve.lines import find_entry, largest_entry, may_scan, span
 from solver.presolve.locks import make_tight, only_lock
-from solver.presolve.substitution import eliminate, remove_pivot, reserve_fill
+from solver.presolve.substitution import eliminate, is_stable, remove_pivot, reserve_fill
 from solver.presolve.workspace import Workspace, tick
 
 PIVOT_THRESHOLD = 1e-2  # of the largest entry in the pivot's row, or in its column
@@ -40,7 +40,7 @@ def _sweep(work: Workspace, shortest: int, longest: int) -> None:
         if place < 0:
             continue
         row, pivot = cols.index[place], cols.value[place]
-        if _fill_is_small(work, row, col) and reserve_fill(work, row, col):
+        if _fill_is_small(work, row, col) and reserve_fill(work, row, col, pivot):
             make_tight(work, place, direction)
             remove_pivot(work, row, col, pivot)
             eliminate(work, row, col, pivot)
@@ -85,7 +85,8 @@ def _choose_pivot(work: Workspace, col: int) -> tuple[int, float]:
         tight = rows.lower[row] == rows.upper[row] or k in (down_lock, up_lock)
         if tight and rows.length[row] < best_length and _try_to_measure(work, row):
             row_largest = work.largest[row]
-            if size >= max(PIVOT_THRESHOLD * min(row_largest, col_largest), LEAST_PIVOT * row_largest):
+            least = max(PIVOT_THRESHOLD * min(row_largest, col_largest), LEAST_PIVOT * row_largest)
+            if size >= least and is_stable(work, col, size, row_largest):
                 best, best_length = k, rows.length[row]
     return best, -1.0 if best == down_lock else 1.0
 

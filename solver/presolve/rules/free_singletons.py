@@ -9,7 +9,7 @@ from solver.presolve.activity import implies_bounds, measure
 from solver.presolve.compiling import helper
 from solver.presolve.lines import span
 from solver.presolve.locks import blocking_bound, make_tight
-from solver.presolve.substitution import remove_pivot
+from solver.presolve.substitution import is_stable, remove_pivot
 from solver.presolve.workspace import Workspace, next_changed
 
 PIVOT_THRESHOLD = 1e-3  # of the row's largest entry
@@ -39,4 +39,5 @@ def free_singletons(work: Workspace) -> None:
 def is_free_singleton(work: Workspace, row: int, col: int, entry: float, threshold: float) -> bool:
     """Whether a measured row implies both bounds of a column whose entry is a safe pivot."""
     lower_implied, upper_implied = implies_bounds(work, row, col, entry)
-    return lower_implied and upper_implied and abs(entry) >= threshold * work.largest[row]
+    is_safe = abs(entry) >= threshold * work.largest[row] and is_stable(work, col, entry, work.largest[row])
+    return lower_implied and upper_implied and is_safe

@@ -5,6 +5,7 @@ from solver.presolve.compiling import helper
 from solver.presolve.numerics import FEASIBLE, difference, divided
 from solver.presolve.steps import BOUNDS, Answer, push
 from solver.presolve.workspace import Workspace, drop_row, next_changed, raise_dual, refute
+from solver.problem import INFINITE_BOUND
 
 
 @helper
@@ -23,7 +24,8 @@ def singleton_bounds(work: Workspace) -> None:
 def impose_bounds(work: Workspace, row: int, col: int, entry: float, lower: float, upper: float) -> bool:
     """Give a column the bounds that a row implies; the caller must then remove the row.
 
-    When they conflict with the column's own, nothing changes and the result is false.
+    When they conflict with the column's own, or would pass for infinite, nothing changes and the result
+    is false.
     """
     own_lower, own_upper = work.cols.lower[col], work.cols.upper[col]
     above, below = difference(lower, own_upper), difference(own_lower, upper)
@@ -33,6 +35,8 @@ def impose_bounds(work: Workspace, row: int, col: int, entry: float, lower: floa
         return False
     raises = lower > own_lower and difference(lower, own_lower) > 0
     lowers = upper < own_upper and difference(upper, own_upper) < 0
+    if (raises and abs(lower) >= INFINITE_BOUND) or (lowers and abs(upper) >= INFINITE_BOUND):
+        return False
     if raises or lowers:
         lower = min(lower, own_upper) if raises else own_lower
         upper = max(upper, own_lower) if lowers else own_upper

@@ -8,7 +8,7 @@ from solver.presolve.compiling import helper
 from solver.presolve.lines import remove_line, span, touch
 from solver.presolve.numerics import difference, divided, resting_value
 from solver.presolve.steps import SLACK_COL, Answer, push, weighted
-from solver.presolve.substitution import substitute_in_cost
+from solver.presolve.substitution import is_stable, substitute_in_cost
 from solver.presolve.workspace import Workspace, tick
 
 PIVOT_THRESHOLD = 1e-3  # of the row's largest entry
@@ -25,7 +25,7 @@ def slack_cols(work: Workspace) -> None:
         if place < 0:
             continue
         col, entry, lower, upper = rows.index[place], rows.value[place], rows.lower[row], rows.upper[row]
-        if work.cost[col] != 0:
+        if lower == upper:
             substitute_in_cost(work, row, col, entry)
         remove_line(cols, rows, col)
         low, high = term_range(work, col, entry)
@@ -44,10 +44,11 @@ def _choose_slack(work: Workspace, row: int) -> int:
     rows = work.rows
     best = -1
     for k in span(rows, row):
-        if work.cols.length[rows.index[k]] == 1:
+        col, size = rows.index[k], abs(rows.value[k])
+        if work.cols.length[col] == 1:
             measure(work, row)
-            if abs(rows.value[k]) >= PIVOT_THRESHOLD * work.largest[row]:
-                if work.cost[rows.index[k]] == 0:
+            if size >= PIVOT_THRESHOLD * work.largest[row] and is_stable(work, col, size, work.largest[row]):
+                if work.cost[col] == 0:
                     return k
                 best = k
     return best if rows.lower[row] == rows.upper[row] else -1

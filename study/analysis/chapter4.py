@@ -25,7 +25,8 @@ def read_write(rows: pd.DataFrame) -> pd.DataFrame:
 
 def generation(generated: pd.DataFrame) -> pd.DataFrame:
     """From a run's `generation` rows."""
-    done = require(generated[generated["status"] == "generated"], "no experiment only generates problems")
+    require(generated, "no problem was only generated, as with solve = false")
+    done = require(generated[generated["status"] == "generated"], "no problem could be generated")
     table = thesis.with_density_percent(_by_problem(done))
     table = table.assign(total_s=table["generate_s"] + table["write_s"])
     theirs = thesis.published("generation")
@@ -50,7 +51,7 @@ def _by_problem(repeats: pd.DataFrame) -> pd.DataFrame:
 def presolve(rows: pd.DataFrame) -> pd.DataFrame:
     """The reductions of one method: preferably with the thesis's rules, and with the most problems."""
     table = solves(rows)
-    table = require(table[table["presolve_passes"].fillna(0) > 0], "no solve used presolve")
+    table = require(table[table["presolve_passes"].fillna(0) > 0], "no solve recorded a pass of presolve")
     by_method = [own.reset_index(drop=True) for _, own in table.groupby("method", sort=False)]
     table = max(by_method, key=lambda own: (set(_rules(own)) <= set(thesis.RULES), len(own)))
     names = {"presolve_passes": "passes", "rows": "rows_before", "cols": "cols_before"}
@@ -171,4 +172,5 @@ def inversion_share(rows: pd.DataFrame) -> pd.DataFrame:
     on = ["method", "rows", "cols"]
     theirs = theirs[[*on, "nonzeros"]].assign(share=theirs["share_percent"] / 100)
     ours = ours.assign(share=ours["update_s"] / ours["simplex_s"])
-    return thesis.beside(ours, theirs, on, table["family"] == "random")
+    alike = (table["family"] == "random") & (table["density"] == thesis.SHARE_DENSITY)
+    return thesis.beside(ours, theirs, on, alike)

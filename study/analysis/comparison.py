@@ -42,7 +42,8 @@ def compare_summary(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
 
 
 def _log_times(rows: pd.DataFrame, seconds: str) -> pd.DataFrame:
-    logs = rows[[*SOLVE, "disturbed"]].join(logarithms(rows[[seconds]])).dropna()
+    rows = rows[[*SOLVE, "disturbed", seconds]].reset_index(drop=True)  # concatenated runs repeat an index
+    logs = rows.assign(**logarithms(rows[[seconds]])).dropna()
     return undisturbed(logs, SOLVE).groupby(SOLVE)[seconds].agg(["mean", "sem", "size"])
 
 
@@ -61,16 +62,16 @@ def differences(before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
 
 
 def _counterparts(before: dict[str, Any], after: dict[str, Any]) -> Iterator[tuple[str, str, Any, Any]]:
-    """The kind, the owner, and the two parts to compare. Experiments correspond if they share a problem."""
+    """The kind, the owner, and the two parts to compare. Experiments correspond if they share a solve."""
     for kind in before["provenance"] | after["provenance"]:
         yield kind, "", before["provenance"].get(kind, {}), after["provenance"].get(kind, {})
     yield "settings", "seed", before["spec"].get("seed"), after["spec"].get("seed")
     for old, new in product(before["spec"].get("experiment", []), after["spec"].get("experiment", [])):
-        if set(old["problems"]) & set(new["problems"]):
+        namesakes = [(a, b) for a, b in product(old["methods"], new["methods"]) if a["name"] == b["name"]]
+        if namesakes and set(old["problems"]) & set(new["problems"]):
             yield "settings", old["name"], settings(old), settings(new)
-            for first, second in product(old["methods"], new["methods"]):
-                if first["name"] == second["name"]:
-                    yield "settings", first["name"], first, second
+            for first, second in namesakes:
+                yield "settings", first["name"], first, second
 
 
 def settings(experiment: dict[str, Any]) -> dict[str, Any]:

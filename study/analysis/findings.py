@@ -16,6 +16,8 @@ from study.analysis.verdicts import against_rank_one, control, growth
 from study.analysis.wording import counted, decimals, percent, plain, ratio, with_interval
 from study.run.store import StoredRun
 
+_CHARGED = ", with failures charged at the time limit"
+
 
 @remembering()
 def headline(run: StoredRun) -> list[str]:
@@ -36,10 +38,14 @@ def peer_findings(rows: pd.DataFrame) -> list[str]:
         table = against_peers(rows).to_dict("records")
     except NoData:
         return []
+    rated = [each for each in table if each["both_verified"]]
     ratios = [
-        f"{ratio(each['ratio'])} times that of {each['peer']}" for each in table if each["both_verified"]
+        f"{ratio(each['ratio'])} times that of {each['peer']}"
+        + " (inconclusive)" * (each["verdict"] == "inconclusive")
+        for each in rated
     ]
-    answer = f"The shifted geometric mean time of {table[0]['method']} is {', '.join(ratios)}."
+    charged = _CHARGED * any(each["both_verified"] < each["problems"] for each in rated)
+    answer = f"The shifted geometric mean time of {table[0]['method']} is {', '.join(ratios)}{charged}."
     return [answer] * bool(ratios) + [_against(each) for each in table]
 
 
@@ -52,27 +58,38 @@ def _against(each: dict[Any, Any]) -> str:
     line = (
         f"Against {peer}: {each['verdict']}, with ratio {estimate} on {counted(each['problems'], 'problem')}."
     )
-    if both == each["problems"]:
-        return line
-    return (
-        f"{line} Failures count at the time limit: {answers}. "
-        f"On the {both} that both solve, it is {ratio(each['both_ratio'])}."
-    )
+    if both < each["problems"]:
+        line += (
+            f" Failures count at the time limit: {answers}. "
+            f"On the {both} that both solve, it is {ratio(each['both_ratio'])}."
+        )
+    return line + f" Of those, {peer} takes less time on {each['peer_faster']}." * bool(each["peer_faster"])
 
 
 def ranking(rows: pd.DataFrame) -> list[str]:
     """The order of the methods, in experiments with more of them than the other findings speak of."""
     try:
-        table = method_summary(rows).query("verified > 0")
+        table = method_summary(rows).query("verified > 0 and shared > 0")
     except NoData:
         return []
     lines = []
     for experiment, part in table.groupby("experiment", sort=False):
         if len(part) > 2 and not set(part["method"]) <= {*thesis.PAIR, *thesis.CONTROLS, "inverse"}:
-            part = part.sort_values("relative", kind="stable")
-            ratios = (f"{name} {ratio(value)}" for name, value in part[["method", "relative"]].to_numpy())
-            lines.append(f"Relative times in {experiment}, by shifted geometric mean: {', '.join(ratios)}.")
+            charged = _CHARGED * bool((part["verified"] < part["attempted"]).any())
+            lines.append(
+                f"Relative times in {experiment}, by shifted geometric mean{charged}. {_ranks(part)}"
+            )
     return lines
+
+
+def _ranks(methods: pd.DataFrame) -> str:
+    """Methods that met different numbers of problems are ranked apart, since their ratios do not compare."""
+    methods = methods.sort_values(["shared", "relative"], ascending=[False, True], kind="stable")
+    entries = methods["method"] + " " + methods["relative"].map(ratio)
+    groups = entries.groupby(methods["shared"], sort=False).agg(", ".join)
+    return " ".join(
+        f"On {counted(size, 'problem')}: {text}." for size, text in zip(groups.index, groups, strict=True)
+    )
 
 
 def main_findings(rows: pd.DataFrame) -> list[str]:
@@ -95,23 +112,41 @@ def speedup_findings(summary: pd.DataFrame, baseline: str, candidate: str) -> li
             f"There is no speed-up: no problem has verified, timed answers from {baseline} and {candidate}."
         ]
     lines = [_answer(main, baseline, candidate), _basis(main, baseline, candidate)]
-    for part in others:
-        if part["problems"] and (part["measure"] == main["measure"] or part["experiment"] == "all"):
-            is_experiment = part["measure"] == main["measure"]
-            where = f"In {part['experiment']}" if is_experiment else f"For {MEASURES[part['measure']]}"
-            unclear = ": inconclusive" if part["verdict"] == "inconclusive" else ""
-            figure = with_interval(Estimate(part["speedup"], part["low"], part["high"]))
-            lines.append(f"{where} it is {figure}, on {counted(part['problems'], 'problem')}{unclear}.")
+    overall = summary["measure"].nunique() - 1  # the rows for all problems come first
+    lines += [
+        _part(f"For {MEASURES[part['measure']]}", part) for part in others[:overall] if part["problems"]
+    ]
+    lines += [
+        _part(f"In {part['experiment']}", part)
+        for part in others[overall:]
+        if part["problems"] and part["measure"] == main["measure"]
+    ]
     if main["iterations_differ"] and not math.isnan(main["per_iteration"]):
         lines.append(
             f"The iteration counts differ on {counted(main['iterations_differ'], 'problem')}; "
             f"per iteration, the speed-up is {ratio(main['per_iteration'])}."
         )
     if main["left_out"]:
-        lines.append(
-            f"Left out, for want of two verified and timed answers: {counted(main['left_out'], 'problem')}."
-        )
+        lines.append(_left_out(main, baseline, candidate))
     return lines
+
+
+def _part(where: str, part: dict[Any, Any]) -> str:
+    figure = with_interval(Estimate(part["speedup"], part["low"], part["high"]))
+    if math.isnan(part["low"]) and not math.isnan(part["noise_low"]):
+        figure = (
+            f"{ratio(part['speedup'])} ({ratio(part['noise_low'])} to {ratio(part['noise_high'])} for noise)"
+        )
+    unclear = ": inconclusive" if part["verdict"] == "inconclusive" else ""
+    return f"{where}, the geometric mean is {figure}, on {counted(part['problems'], 'problem')}{unclear}."
+
+
+def _left_out(main: dict[Any, Any], baseline: str, candidate: str) -> str:
+    line = f"Left out, for want of two verified and timed answers: {counted(main['left_out'], 'problem')}."
+    for role, winner, loser in (("baseline", baseline, candidate), ("candidate", candidate, baseline)):
+        if alone := main[f"{role}_only"]:
+            line += f" On {alone} of them, {winner} has a verified answer and {loser} failed."
+    return line
 
 
 def _answer(main: dict[Any, Any], baseline: str, candidate: str) -> str:
@@ -197,14 +232,19 @@ def cautions(run: StoredRun) -> list[str]:
     """What a reader must know before trusting the figures."""
     rows, lines = run.rows, []
     table = solves(rows)
-    if wrong := int(table["wrong"].sum()):
-        lines.append(f"WRONG ANSWERS: {wrong} of {counted(len(table), 'solve')}. None counts in a speed-up.")
+    if len(wrong := table.loc[table["wrong"], "method"].value_counts().sort_index()):
+        culprits = ", ".join(f"{number} by {method}" for method, number in wrong.items())
+        lines.append(
+            f"WRONG ANSWERS: {wrong.sum()} of {counted(len(table), 'solve')} ({culprits}). "
+            "Speed-ups leave them out, and shifted means charge them the time limit."
+        )
     if not run.meta.get("finished"):
         lines.append("The run is unfinished: these figures cover only what has been measured.")
     failed = table.loc[~table["verified"] & ~table["wrong"], "outcome"].value_counts().sort_index()
     if len(failed):
         kinds = ", ".join(f"{number} {str(outcome).replace('_', ' ')}" for outcome, number in failed.items())
-        lines.append(f"No verified answer in {failed.sum()} of {counted(len(table), 'solve')}: {kinds}.")
+        number = f"{'another ' * bool(len(wrong))}{failed.sum():,}"
+        lines.append(f"No verified answer in {number} of {counted(len(table), 'solve')}: {kinds}.")
     answers = rows[rows["verified"]]
     if table.loc[table["verified"], "repeats"].max() == 1:
         lines.append("Every solve was timed once, so timing noise cannot be estimated.")

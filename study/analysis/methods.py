@@ -30,15 +30,16 @@ def solve_times(rows: pd.DataFrame) -> pd.DataFrame:
 def method_summary(rows: pd.DataFrame) -> pd.DataFrame:
     """Shifted geometric means of the whole solve, by experiment, with failures charged at the time limit.
 
-    A method may have attempted fewer problems than another. So `relative` compares it, on the problems
-    they share, with the fastest of the methods that attempted the most.
+    A method may have attempted fewer problems than another. So `relative` compares it, on the `shared`
+    problems, with the fastest of the methods that attempted the most.
     """
     records = []
     for experiment, table in charged_attempts(rows).groupby("experiment", sort=False):
         times = {name: own["seconds"] for name, own in table.groupby("method", sort=False)}
         best = min(times.values(), key=lambda seconds: (-len(seconds), shifted_geometric_mean(seconds)))
         for method, seconds in times.items():
-            relative = shifted_mean_ratio(*seconds.align(best, join="inner"))
+            own, theirs = seconds.align(best, join="inner")
+            relative = shifted_mean_ratio(own, theirs)
             records.append(
                 {
                     "experiment": experiment,
@@ -49,6 +50,7 @@ def method_summary(rows: pd.DataFrame) -> pd.DataFrame:
                     "relative": relative.value,
                     "low": math.nan if seconds is best else relative.low,
                     "high": math.nan if seconds is best else relative.high,
+                    "shared": len(own),
                 }
             )
     return pd.DataFrame(records)
@@ -113,7 +115,10 @@ def update_summary(rows: pd.DataFrame) -> pd.DataFrame:
     records = []
     for method, own in costs.groupby("method", sort=False):
         record = {"method": method, "reference": reference, "problems": len(own)}
-        estimates = {"exponent": exponent(fitted(own)["m"], fitted(own)["pivot_s"])}
+        large = fitted(own)
+        estimates = {"exponent": exponent(large["m"], large["pivot_s"])}
+        if not math.isnan(estimates["exponent"].value):
+            record |= {"m_low": large["m"].min(), "m_high": large["m"].max()}
         for measure in ("simplex", "update") if method != reference else ():
             pairs = counted_pairs(speedups(rows, str(method), reference, measure))
             estimates[measure] = geometric_mean(pairs["speedup"])
@@ -122,7 +127,9 @@ def update_summary(rows: pd.DataFrame) -> pd.DataFrame:
             record |= dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=True))
         records.append(record)
     numbers = [name + end for name in ("simplex", "update", "exponent") for end in ("", "_low", "_high")]
-    return pd.DataFrame(records).reindex(columns=["method", "reference", "problems", *numbers])
+    return pd.DataFrame(records).reindex(
+        columns=["method", "reference", "problems", *numbers, "m_low", "m_high"]
+    )
 
 
 def drift(rows: pd.DataFrame) -> pd.DataFrame:
@@ -131,7 +138,9 @@ def drift(rows: pd.DataFrame) -> pd.DataFrame:
     It keeps to the problems that every method measured, if there are any, so that the curves compare.
     """
     measured = rows[(rows["drift"].map(len) > 0) & (rows["update"] != "")]
-    measured = _one_method_an_update(require(measured, "no experiment sets `drift`"))
+    measured = _one_method_an_update(
+        require(measured, "no solve measured it: that needs drift = true and a verified answer")
+    )
     complete = measured.groupby(PROBLEM)["method"].transform("nunique") == measured["method"].nunique()
     points = (measured[complete] if complete.any() else measured)[["method", "drift"]].explode("drift")
     points[["pivots", "residual"]] = np.array(points["drift"].tolist(), dtype=float)

@@ -39,7 +39,10 @@ def _against(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
     both = ours["verified"] & theirs["verified"]
     # Without one answer in common, a ratio would only restate the time limit.
     ratio = shifted_mean_ratio(ours["seconds"], theirs["seconds"]) if both.any() else Estimate()
-    long = (ours["seconds"] / theirs["seconds"])[theirs["verified"] & (theirs["seconds"] > LONG_SOLVE_S)]
+    ratios = ours["seconds"] / theirs["seconds"]
+    long = ratios[
+        theirs["verified"] & ((ours["seconds"] > LONG_SOLVE_S) | (theirs["seconds"] > LONG_SOLVE_S))
+    ]
     return {
         "problems": len(ours),
         "verified": int(ours["verified"].sum()),
@@ -54,4 +57,5 @@ def _against(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
         "both_ratio": shifted_mean_ratio(ours["seconds"][both], theirs["seconds"][both]).value,
         "worst_problem": long.index.get_level_values("problem")[int(long.argmax())] if len(long) else "",
         "worst_ratio": long.max(),
+        "peer_faster": int((ratios[both] > 1).sum()),
     }

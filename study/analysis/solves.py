@@ -13,7 +13,7 @@ from study.run.store import StoredRun
 PROBLEM = ["set", "problem"]
 SOLVE = [*PROBLEM, "method"]
 NOT_ATTEMPTED = ("missing", "unreadable", "skipped")
-_VERDICTS = ("optimal", "infeasible", "unbounded")
+ANSWERS = ("optimal", "infeasible", "unbounded")
 
 
 class NoData(StudyError):
@@ -54,7 +54,7 @@ def solves(rows: pd.DataFrame) -> pd.DataFrame:
     repeats = rows.groupby(SOLVE, sort=False).size()
     table = worst_first.drop_duplicates(SOLVE).set_index(SOLVE).reindex(repeats.index)
     seconds = typical_seconds(undisturbed(rows, SOLVE), SOLVE)
-    unproven = table["status"].isin(_VERDICTS) & ~table["verified"]
+    unproven = table["status"].isin(ANSWERS) & ~table["verified"]
     table = pd.concat([table.drop(columns=seconds.columns), seconds.reindex(table.index)], axis=1)
     return table.assign(
         repeats=repeats,

@@ -5,7 +5,7 @@ import pandas as pd
 
 from study.analysis import thesis
 from study.analysis.memo import remembered, remembering
-from study.analysis.solves import PROBLEM, logarithms, solves, undisturbed
+from study.analysis.solves import ANSWERS, NOT_ATTEMPTED, PROBLEM, logarithms, solves, undisturbed
 from study.analysis.statistics import direction, geometric_mean, noise_of_mean, student_margin
 from study.errors import StudyError
 
@@ -69,9 +69,9 @@ def main_measure(rows: pd.DataFrame) -> str:
 
 
 def shared_measures(rows: pd.DataFrame, methods: list[str]) -> list[str]:
-    """What each of these methods times. Peers time only the whole solve."""
+    """What each of these methods times. Peers time only the whole solve; presolve may leave no simplex."""
     answers = rows.loc[rows["verified"] & rows["method"].isin(methods), ["method", "simplex_s", "update_s"]]
-    timed = answers[["simplex_s", "update_s"]].notna().groupby(answers["method"]).any().all()
+    timed = answers[["simplex_s", "update_s"]].gt(0).groupby(answers["method"]).any().all()
     return [measure for measure in MEASURES if measure == "total" or timed[f"{measure}_s"]]
 
 
@@ -144,6 +144,12 @@ def counted_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
     return pairs[pairs["speedup"].notna()]
 
 
+def _solved_only_by(pairs: pd.DataFrame, role: str, other: str) -> int:
+    """How often one side has a verified answer where the other tried and failed. A mean cannot show these."""
+    failed = ~pairs[f"{other}_outcome"].isin([*ANSWERS, *NOT_ATTEMPTED, "not measured"])
+    return int((pairs[f"{role}_outcome"].isin(ANSWERS) & failed).sum())
+
+
 def summarise(pairs: pd.DataFrame) -> dict[str, float | str]:
     """`low` and `high` cover the choice of problems. A verdict needs both intervals on the same side of 1."""
     used = counted_pairs(pairs)
@@ -163,4 +169,6 @@ def summarise(pairs: pd.DataFrame) -> dict[str, float | str]:
         "slower": int((used["verdict"] == "slower").sum()),
         "iterations_differ": int(used["iterations_differ"].sum()),
         "per_iteration": np.exp(np.log(used["per_iteration"]).mean()),
+        "baseline_only": _solved_only_by(pairs, "baseline", "candidate"),
+        "candidate_only": _solved_only_by(pairs, "candidate", "baseline"),
     }

@@ -12,6 +12,7 @@ PAIR = ("eta", "rank-one")
 CONTROLS = ("eta-rowwise", "eta-product")
 RULES = ("empty_rows", "empty_cols", "singleton_rows", "singleton_cols", "implied_bounds", "redundant_cols")
 NETLIB_SETS = ("optimal", "infeasible", "kennington")
+SHARE_DENSITY = 0.05  # of the random problems in §3.3. Sparser ones take too few pivots to compare
 
 
 def published(name: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from study.analysis import chapter4, thesis
 from study.analysis.memo import remembering
 from study.analysis.methods import SMALLEST_FITTED, fitted
-from study.analysis.solves import PROBLEM, NoData, labels, random_problems
+from study.analysis.solves import PROBLEM, NoData, labels
 from study.analysis.speedup import counted_pairs, speedups, summarise
 from study.analysis.statistics import (
     ALPHA,
@@ -82,7 +82,7 @@ def _faster(rows: pd.DataFrame) -> Judgement:
 
 
 def _mean_speedup(pairs: pd.DataFrame, claimed: float) -> Judgement:
-    mean = bootstrap_mean(pairs["speedup"])
+    mean = Estimate(*np.clip(bootstrap_mean(pairs["speedup"]), 0, None))
     ours = (
         f"Arithmetic mean {with_interval(mean)} on {len(pairs)} problems; "
         f"geometric mean {with_interval(geometric_mean(pairs['speedup']))}."
@@ -98,7 +98,9 @@ def _netlib_mean(rows: pd.DataFrame) -> Judgement:
 
 
 def _random_mean(rows: pd.DataFrame) -> Judgement:
-    return _mean_speedup(_enough(random_problems(against_rank_one(rows)), "random problems"), 1.13)
+    pairs = against_rank_one(rows)
+    alike = pairs[(pairs["family"] == "random") & thesis.speedups(pairs).notna()]
+    return _mean_speedup(_enough(alike, f"random problems {_RANDOM}"), 1.13)
 
 
 def _never_faster(rows: pd.DataFrame) -> Judgement:
@@ -107,15 +109,19 @@ def _never_faster(rows: pd.DataFrame) -> Judgement:
     # Bonferroni's correction: among many problems, one 95 % interval would fall below 1 by chance.
     margin = student_margin(pairs["log_error"], pairs["repeats"].astype(float) - 1, ALPHA / len(pairs))
     pairs = pairs.assign(low=pairs["speedup"] / np.exp(margin), high=pairs["speedup"] * np.exp(margin))
-    wins, side = int((pairs["high"] < TIE).sum()), summarise(pairs)["verdict"]
+    wins, summary = int((pairs["high"] < TIE).sum()), summarise(speedups(rows, *thesis.PAIR, "simplex"))
+    side, eta_only = summary["verdict"], int(summary["baseline_only"])
     worst = pairs.sort_values("speedup", kind="stable").iloc[0]
     least = Estimate(worst["speedup"], worst["low"], worst["high"])
     ours = (
         f"The least speed-up, with its widened noise interval, is {with_interval(least)}, on "
         f"{worst['problem']}. Speed-ups are below {TIE} on {(pairs['speedup'] < TIE).sum()} of {len(pairs)} "
-        f"problems, and beyond the noise on {wins}."
+        f"problems, and below it beyond the noise on {wins}."
     )
-    return _verdict(side == "faster" and least.value >= TIE, wins > 0 or side == "slower"), least, ours
+    if eta_only:
+        ours += f" Rank one failed on {counted(eta_only, 'problem')} that eta solved."
+    holds = side == "faster" and least.value >= TIE and not eta_only
+    return _verdict(holds, wins > 0 or side == "slower"), least, ours
 
 
 def growth(pairs: pd.DataFrame, column: str = "speedup") -> Estimate:
@@ -166,10 +172,9 @@ def _size(rows: pd.DataFrame) -> Judgement:
 
 def _share(method: str, least: float, most: float, rows: pd.DataFrame) -> Judgement:
     table = chapter4.inversion_share(rows)
-    random = rows.loc[rows["family"] == "random", PROBLEM].drop_duplicates()
-    table = table[table["rows"].between(100, 300)].merge(random)
+    table = table.merge(table.loc[table["thesis_share"].notna(), PROBLEM].drop_duplicates())
     alike, product = (table[table["method"] == name] for name in (method, "eta-product"))
-    shares = _enough(alike, f"random problems of 100 to 300 rows solved by {method}")["share"]
+    shares = _enough(alike, f"random problems {_SMALL}, solved by {method}")["share"]
     mean = Estimate(*np.clip(bootstrap_mean(shares), 0, 1))
     ours = (
         f"Mean {with_interval(mean, percent)} on {len(shares)} problems, "
@@ -180,31 +185,52 @@ def _share(method: str, least: float, most: float, rows: pd.DataFrame) -> Judgem
     return _within(mean, least - 0.05, most + 0.05), mean, ours
 
 
-def _rule_rank(rule: str, most: bool, rows: pd.DataFrame) -> Judgement:
+def _removed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Problems × rules, for the problems that the thesis presolved: the rows and columns removed here."""
     table = chapter4.presolve(rows)
     if chapter4.rules_of(table) != list(thesis.RULES):
         raise NoData("no method used the thesis's presolve rules")
     same = _enough(table[table["thesis_passes"].notna()], "of the 46 problems that the thesis presolved", 23)
-    removed = chapter4.removed_by_rule(same)
-    totals = removed.sum()
-    others = totals.drop(rule)
-    rival = str(others.idxmax() if most else others.idxmin())
-    lead = (totals[rule] - totals[rival]) * (1 if most else -1)
-    mean = Estimate(*np.clip(bootstrap_mean(removed[rule]), 0, None))
+    return chapter4.removed_by_rule(same)
+
+
+def _singleton_rows(rows: pd.DataFrame) -> Judgement:
+    """The thesis says this of most problems, and not of the totals, which a few large problems decide."""
+    removed = _removed(rows)
+    removed = _enough(removed[removed.any(axis=1)], "problems that presolve reduces")
+    leads = removed.eq(removed.max(axis=1), axis=0)
+    wins, totals = leads.sum(), removed.sum()
+    own, others = wins["singleton_rows"], wins.drop("singleton_rows")
+    share = Estimate(*np.clip(bootstrap_mean(leads["singleton_rows"]), 0, 1))
+    heaviest = str(totals.drop("singleton_rows").idxmax())
     ours = (
-        f"{totals[rule]:,} rows and columns on {counted(len(same), 'problem')}, or "
-        f"{with_interval(mean, decimals)} a problem. Of the other rules, {rule_title(rival)} remove "
-        f"the {'most' if most else 'least'}: {totals[rival]:,}."
+        f"They remove the most on {own} of the {len(removed)} problems that presolve reduces, or "
+        f"{with_interval(share, percent)}; {rule_title(str(others.idxmax()))} on {others.max()}. "
+        f"In all they remove {totals['singleton_rows']:,} rows and columns, "
+        f"and {rule_title(heaviest)} {totals[heaviest]:,}."
     )
-    return _verdict(lead > 0, lead < 0), mean, ours
+    return _verdict(own > others.max(), own < others.max()), share, ours
+
+
+def _empty_cols(rows: pd.DataFrame) -> Judgement:
+    removed = _removed(rows)
+    own, others = removed["empty_cols"].sum(), removed.sum().drop("empty_cols")
+    mean = Estimate(*np.clip(bootstrap_mean(removed["empty_cols"]), 0, None))
+    ours = (
+        f"{counted(own, 'column')} on {len(removed)} problems, or {with_interval(mean, decimals)} a problem. "
+        f"Of the other rules, {rule_title(str(others.idxmin()))} remove the least: {others.min():,}."
+    )
+    return _verdict(own < others.min(), own > others.min()), mean, ours
 
 
 _BAND = "Reproduced if the interval {} lies within {}; not reproduced if it lies wholly outside."
 _GAIN = "which is half to twice the claimed gain"
-_SHARE = "for the update's mean share of the simplex, on random problems of 100 to 300 rows,"
+_RANDOM = "of the thesis's sizes and densities (500 to 1,000 rows, 0.5 to 2 %)"
+_SMALL = "of the thesis's sizes and density (100 to 300 rows, 5 %)"
+_SHARE = f"for the update's mean share of the simplex, on random problems {_SMALL},"
 _COUNTS = (
-    "Reproduced if, summed over the problems that the thesis presolved, the rule removes {} rows and columns "
-    "than each other rule; inconclusive on a tie. The counts are exact, so the interval plays no part."
+    "Reproduced if, among the problems that the thesis presolved, the rule {} than each other rule; "
+    "inconclusive on a tie. The counts are exact, so the interval plays no part."
 )
 
 CLAIMS = (
@@ -212,8 +238,8 @@ CLAIMS = (
         "faster",
         "Rank one is faster than eta",
         "Geometric mean 1.13 on its 24 Netlib problems that took a second or more.",
-        "Reproduced if both intervals for the geometric mean over all problems lie above 1; "
-        "not reproduced if both lie below.",
+        "Reproduced if the geometric mean's intervals, for the choice of problems and (given repeats) for "
+        "timing noise, lie above 1; not reproduced if they lie below.",
         _faster,
     ),
     Claim(
@@ -227,16 +253,16 @@ CLAIMS = (
         "random_mean",
         "Rank one gains 13 % on random problems",
         "Arithmetic mean 1.137 on 18 problems of 500 to 1,000 rows.",
-        _BAND.format("for the arithmetic mean on the random problems", f"1.065 to 1.26, {_GAIN}"),
+        _BAND.format(f"for the arithmetic mean on random problems {_RANDOM}", f"1.065 to 1.26, {_GAIN}"),
         _random_mean,
     ),
     Claim(
         "never_faster",
         "Eta is never faster",
         "Its own table has 0.894 on scfxm2 and 0.929 on sc105.",
-        f"Reproduced if rank one is faster overall and no speed-up is below {TIE}. Not reproduced if eta is "
-        "faster overall, or if a problem's noise interval, widened for the number of problems, lies below "
-        f"{TIE}.",
+        f"Reproduced if rank one is faster overall, solves all that eta solves, and no speed-up is below "
+        f"{TIE}. Not reproduced if eta is faster overall, or if a problem's noise interval, widened for the "
+        f"number of problems, lies below {TIE}.",
         _never_faster,
     ),
     Claim(
@@ -272,15 +298,16 @@ CLAIMS = (
     Claim(
         "singleton_rows",
         "Singleton rows remove the most",
-        "3,408 rows and columns on 46 problems.",
-        _COUNTS.format("more"),
-        partial(_rule_rank, "singleton_rows", True),
+        "Said of most problems. In its own table they remove the most on 23 of the 41 problems that "
+        "presolve reduces, and 3,408 rows and columns in all.",
+        _COUNTS.format("makes the largest reduction on more problems"),
+        _singleton_rows,
     ),
     Claim(
         "empty_cols",
         "Empty columns remove the least",
         "7 columns on 46 problems.",
-        _COUNTS.format("fewer"),
-        partial(_rule_rank, "empty_cols", False),
+        _COUNTS.format("removes fewer rows and columns in all"),
+        _empty_cols,
     ),
 )

@@ -5,6 +5,11 @@ from collections.abc import Callable
 
 from study.analysis.statistics import Estimate
 
+UPDATE_ALONE = (
+    "An update's time leaves out re-inversion and solving with the basis, where sparse updates pay."
+)
+POWERS = "Caches bend the line, so powers fitted on different ranges of m do not compare."
+
 
 def plain(text: str) -> str:
     """One printable line: a control character, such as a terminal's escape, is spelt out."""

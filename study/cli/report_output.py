@@ -28,6 +28,8 @@ def print_speedup(run: StoredRun, baseline: str | None, candidate: str | None) -
     rows = in_study_order(run).rows
     baseline, candidate = _chosen_pair(run, baseline, candidate)
     pairs, summary = speedups(rows, baseline, candidate), speedup_summary(rows, baseline, candidate)
+    if pairs.empty:
+        raise StudyError(f"no problem of the run was given to both {baseline!r} and {candidate!r}")
     title = f"Speed-up of {candidate} over {baseline}, for {MEASURES[summary['measure'].iloc[0]]}"
     _print(
         by_problem(
@@ -60,11 +62,14 @@ def _chosen_pair(run: StoredRun, baseline: str | None, candidate: str | None) ->
 def print_comparison(before: StoredRun, after: StoredRun) -> None:
     old, new = in_study_order(before).rows, in_study_order(after).rows
     pairs = compare(old, new)
+    names = [before.name, after.name]
+    if before.name == after.name:
+        names = [f"{before.name} (before)", f"{after.name} (after)"]
     alone = (pairs[["baseline_outcome", "candidate_outcome"]] == "not measured").any(axis=1)
     if alone.all():
-        raise StudyError(f"{before.name} and {after.name} have no problem and method in common")
+        raise StudyError(f"{names[0]} and {names[1]} have no problem and method in common")
     columns = [name("method", "Method"), *pair_columns("before", "after"), name("left_out", "Left out")]
-    title = f"Speed-up from {before.name} to {after.name}, for the whole solve"
+    title = f"Speed-up from {names[0]} to {names[1]}, for the whole solve"
     _print(by_problem(title, PAIR_NOTE, pairs[~alone], columns))
     caveat = (
         "The noise is that within each run. It does not cover a change in the machine's state between them."
@@ -74,12 +79,12 @@ def print_comparison(before: StoredRun, after: StoredRun) -> None:
     _print(
         tabulate("Geometric means", caveat, summary[summary["method"].isin(pairs[~alone]["method"])], columns)
     )
-    for run, other in ((before, "candidate"), (after, "baseline")):
+    for run, called, other in zip((before, after), names, ("candidate", "baseline"), strict=True):
         if len(own := pairs[pairs[f"{other}_outcome"] == "not measured"]):
             methods = ", ".join(own["method"].unique())
-            say(f"{run.name}: Only this run has {counted(len(own), 'solve')}, by {methods}.")
+            say(f"{called}: Only this run has {counted(len(own), 'solve')}, by {methods}.")
         for line in cautions(run):
-            say(f"{run.name}: {line}")
+            say(f"{called}: {line}")
     for kind, changed in differences(before.meta, after.meta).groupby("kind", sort=False):
         changes = (
             f"{what} was {was}, is {now}" for _, what, was, now in changed.fillna("not set").to_numpy()

@@ -8,7 +8,7 @@ from study.analysis import chapter4, methods
 from study.analysis.solves import NoData, random_problems, require, solves
 from study.analysis.speedup import MEASURES, main_measure, main_methods
 from study.analysis.statistics import exponent
-from study.analysis.wording import counted, decimals, rule_title, with_interval
+from study.analysis.wording import POWERS, UPDATE_ALONE, counted, decimals, rule_title, with_interval
 from study.report import style
 from study.report.style import Picture, label
 
@@ -27,13 +27,14 @@ def random_times(rows: pd.DataFrame) -> Picture:
     if (densities := table["density"].nunique()) > MOST_DENSITIES:
         raise NoData(f"the random problems have more than {MOST_DENSITIES} densities")
     figure, axes = style.panels(densities, 3, sharey=True)
+    names = style.distinct_labels(rows["method"])
     looks, entries = style.looks(rows["method"].unique()), {}
     for axis, (_, alike) in zip(axes, table.groupby("density"), strict=True):
         axis.set(yscale="log", xlabel="rows", title=f"density {100 * alike['density'].iloc[0]:g} %")
         axis.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
         for method, own in alike.groupby("method", sort=False):
             means = np.exp(own.assign(log=np.log(own["seconds"])).groupby("rows")["log"].mean())
-            (entries[label(method)],) = axis.plot(means.index.astype(float), means, **looks[str(method)])
+            (entries[names[method]],) = axis.plot(means.index.astype(float), means, **looks[str(method)])
     style.logarithmic(axes[0].yaxis, style.duration)
     figure.supylabel(f"time for {MEASURES[main_measure(rows)]}", fontsize=9)
     style.legend(figure, entries)
@@ -47,12 +48,13 @@ def times(rows: pd.DataFrame) -> Picture:
     table = require(table, "no solve has a verified answer")
     table = table.assign(percent=100 * table["nonzeros"] / table["rows"] / table["cols"])
     figure, axes = style.panels(2, 3.4, sharey=True)
+    names = style.distinct_labels(rows["method"])
     looks, entries = style.looks(rows["method"].unique()), {}
     for axis, (key, title) in zip(axes, (("rows", "rows"), ("percent", "density (%)")), strict=True):
         axis.set(xscale="log", yscale="log", xlabel=title)
         for method, own in table.groupby("method", sort=False):
             look = {**looks[str(method)], "linestyle": "", "markerfacecolor": "none"}
-            (entries[label(method)],) = axis.plot(own[key], own["seconds"], **look)
+            (entries[names[method]],) = axis.plot(own[key], own["seconds"], **look)
         style.logarithmic(axis.xaxis)
     axes[0].set_ylabel(f"time for {MEASURES[main_measure(rows)]}")
     style.logarithmic(axes[0].yaxis, style.duration)
@@ -80,7 +82,9 @@ def phases(rows: pd.DataFrame) -> Picture:
         axis.bar_label(bars, texts, label_type="center", fontsize=7.5, color=ink)
         left = left + shares
     several = table["experiment"].nunique() > 1
-    names = table[["experiment", "method"]].map(label).to_numpy()
+    names = (
+        table[["experiment", "method"]].apply(lambda part: part.map(style.distinct_labels(part))).to_numpy()
+    )
     axis.set_yticks(
         places, [f"{experiment}: {method}" if several else method for experiment, method in names]
     )
@@ -97,6 +101,7 @@ def pivot_cost(rows: pd.DataFrame) -> Picture:
     costs = methods.pivot_costs(rows)
     figure, (axis,) = style.panels(1, 4.2)
     axis.set(xscale="log", yscale="log", xlabel="m, the rows of the basis", ylabel="time per update")
+    names = style.distinct_labels(rows["method"])
     looks, entries = style.looks(rows["method"].unique()), dict[str, object]()
     for method, own in costs.groupby("method", sort=False):
         look, large = looks[str(method)], methods.fitted(own)
@@ -105,20 +110,20 @@ def pivot_cost(rows: pd.DataFrame) -> Picture:
         )
         power = exponent(large["m"], large["pivot_s"])
         if np.isnan(power.value):
-            entries[label(method)] = dots
+            entries[names[method]] = dots
             continue
         size, cost = np.exp(
             np.log(large[["m", "pivot_s"]].to_numpy(float)).mean(axis=0)
         )  # the fit passes here
         ends = np.array([large["m"].min(), large["m"].max()])
         (line,) = axis.plot(ends, cost * (ends / size) ** power.value, **{**look, "marker": ""})
-        entries[f"{label(method)}: {with_interval(power, decimals)}"] = (dots, line)
+        entries[f"{names[method]}: {with_interval(power, decimals)}"] = (dots, line)
     style.logarithmic(axis.xaxis)
     style.logarithmic(axis.yaxis, style.duration)
     style.legend(figure, entries)
     caption = (
         f"The legend gives the power of m, fitted on m ≥ {methods.SMALLEST_FITTED} where there are three "
-        "such sizes, with a 95 % interval for the choice of problems."
+        f"such sizes, with a 95 % interval for the choice of problems. {POWERS} {UPDATE_ALONE}"
     )
     return Picture("Cost per pivot", caption, figure)
 
@@ -155,6 +160,7 @@ def presolve(rows: pd.DataFrame) -> Picture:
 def drift(rows: pd.DataFrame) -> Picture:
     table = methods.drift(rows)
     figure, axes = style.panels(2, 3.3, sharey=True)
+    names = style.distinct_labels(rows["method"])
     looks, entries = style.looks(rows["method"].unique()), {}
     for axis, key in zip(axes, ("median", "largest"), strict=True):
         axis.set(xscale="log", yscale="log", xlabel="pivots since the last inversion", title=key)
@@ -162,7 +168,7 @@ def drift(rows: pd.DataFrame) -> Picture:
             # Markers of different sizes, because several updates give the very same residuals.
             look = {**looks[str(method)], "markerfacecolor": "none", "markersize": 4 + 2 * (place % 4)}
             residuals = own[key].clip(lower=SMALLEST_RESIDUAL)
-            (entries[label(method)],) = axis.plot(own["pivots"], residuals, linewidth=1, **look)
+            (entries[names[method]],) = axis.plot(own["pivots"], residuals, linewidth=1, **look)
         style.logarithmic(axis.xaxis)
     axes[0].set_ylabel("residual, max |B⁻¹(B·1) − 1|")
     style.logarithmic(axes[0].yaxis, "{:.2g}".format)

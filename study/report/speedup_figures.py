@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from study.analysis import chapter4, methods
 from study.analysis.solves import PROBLEM, NoData, labels, require
 from study.analysis.speedup import MEASURES, counted_pairs, main_measure, main_methods
-from study.analysis.wording import counted
+from study.analysis.wording import UPDATE_ALONE, counted
 from study.report import style
 from study.report.style import Picture, label
 
@@ -44,6 +44,7 @@ def speedup(rows: pd.DataFrame) -> Picture:
     figure, axes = style.panels(count, height, width=max(style.WIDTH, 3.6 * count))
     points = pairs[[f"{key}speedup" for key, _ in series.values()]]
     least, most = min(points.min().min(), 1), max(points.max().max(), 1)
+    problems, titles = style.distinct_labels(pairs["problem"]), style.distinct_labels(rows["method"])
     room = max((most / least) ** 0.12, 1.05)
     for place, axis in enumerate(axes):
         part = pairs.iloc[place * each : (place + 1) * each]
@@ -52,12 +53,13 @@ def speedup(rows: pd.DataFrame) -> Picture:
         for (key, look), offset in zip(series.values(), (-0.14, 0.14, 0), strict=False):
             _dots(axis, part, key, offset, look)
         names = [
-            label(name) + " †" * differ for name, differ in part[["problem", "iterations_differ"]].to_numpy()
+            problems[name] + " †" * differ
+            for name, differ in part[["problem", "iterations_differ"]].to_numpy()
         ]
         axis.set_yticks(range(len(part)) if named else [], names if named else [], fontsize=8)
         axis.tick_params(axis="y", length=0)
         style.logarithmic(axis.xaxis)
-    figure.supxlabel(f"time({label(baseline)}) / time({label(candidate)})", fontsize=9)
+    figure.supxlabel(f"time({titles[baseline]}) / time({titles[candidate]})", fontsize=9)
     style.legend(figure, {name: Line2D([], [], linestyle="", **look) for name, (_, look) in series.items()})
     caption = (
         f"{counted(len(pairs), 'problem')}, from the smallest basis to the largest. Right of 1, {candidate} "
@@ -82,14 +84,15 @@ def update_ratios(rows: pd.DataFrame) -> Picture:
     base = costs.loc[costs["method"] == reference, [*PROBLEM, "m", "pivot_s"]]
     ratios = costs[costs["method"] != reference].merge(base, on=PROBLEM, suffixes=("", "_reference"))
     ratios = require(ratios, "no two updates solved the same problem")
+    names = style.distinct_labels(rows["method"])
     figure, (axis,) = style.panels(1, 4)
     axis.set(xscale="log", yscale="log", xlabel="m, the rows of the basis")
-    axis.set_ylabel(f"time per update, over that of {label(reference)}")
+    axis.set_ylabel(f"time per update, over that of {names[reference]}")
     looks = style.looks(rows["method"].unique())
-    entries = {label(reference): axis.axhline(1, color=looks[reference]["color"], linewidth=1)}
+    entries = {names[reference]: axis.axhline(1, color=looks[reference]["color"], linewidth=1)}
     for method, own in ratios.groupby("method", sort=False):
         look = {**looks[str(method)], "linestyle": ""}
-        (entries[label(method)],) = axis.plot(
+        (entries[names[method]],) = axis.plot(
             own["m_reference"], own["pivot_s"] / own["pivot_s_reference"], alpha=0.85, **look
         )
     style.logarithmic(axis.xaxis)
@@ -97,7 +100,8 @@ def update_ratios(rows: pd.DataFrame) -> Picture:
     style.legend(figure, entries)
     caption = (
         f"One point for each problem and update. An update of the same complexity as {reference} stays level "
-        "as m grows, and one of higher complexity climbs."
+        "as m grows. One of higher complexity climbs in the end, but a blocked BLAS or LAPACK routine can "
+        f"hide that at small m. {UPDATE_ALONE}"
     )
     return Picture(f"Each update against {reference}", caption, figure)
 
@@ -107,13 +111,14 @@ def profiles(rows: pd.DataFrame) -> Picture:
     if not by_experiment:
         raise NoData("it needs two methods on the same problems, and a verified answer")
     figure, axes = style.panels(len(by_experiment), 3.6, sharey=True)
+    names = style.distinct_labels(rows["method"])
     looks, entries = style.looks(rows["method"].unique()), {}
     for axis, (experiment, ratios) in zip(axes, by_experiment.items(), strict=True):
         end = max(ratios[np.isfinite(ratios)].max().max() ** 1.06, 1.1)
         for method in ratios.columns:
             steps = np.sort(ratios[method][np.isfinite(ratios[method])])
             shares = 100 * np.arange(len(steps) + 1) / len(ratios)
-            (entries[label(method)],) = axis.step(
+            (entries[names[method]],) = axis.step(
                 [1, *steps, end], [*shares, shares[-1]], where="post", markevery=0.15, **looks[method]
             )
         axis.set(xscale="log", xlim=(end**-0.02, end), ylim=(-2, 103), xlabel="factor τ over the fastest")

@@ -80,11 +80,21 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def label(text: object) -> str:
+def label(text: object, longest: int = LONGEST_LABEL) -> str:
     """A name that fits. Characters that the font lacks are given as code points."""
     shown = "".join(c if ord(c) in _glyphs() else f"(U+{ord(c):04X})" for c in plain(str(text)))
-    half = LONGEST_LABEL // 2
-    return shown if len(shown) <= LONGEST_LABEL else f"{shown[: half - 1]}…{shown[-half:]}"
+    half = longest // 2
+    return shown if len(shown) <= longest else f"{shown[: half - 1]}…{shown[-half:]}"
+
+
+def distinct_labels(names: Iterable[str]) -> dict[Any, str]:
+    """A label for each name, longer if that keeps them apart: the names of a grid differ in the middle."""
+    names = list(dict.fromkeys(names))
+    for longest in (LONGEST_LABEL, 2 * LONGEST_LABEL):
+        labels = {name: label(name, longest) for name in names}
+        if len(set(labels.values())) == len(names):
+            return labels
+    return {name: f"{label(name)} #{place}" for place, name in enumerate(names, 1)}
 
 
 @cache
@@ -142,7 +152,7 @@ def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     pixels, size = canvas.print_to_buffer()
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     png, pdf = io.BytesIO(), io.BytesIO()
-    image.quantize(96, Image.Quantize.MAXCOVERAGE).save(png, "PNG", compress_level=9, dpi=(DPI, DPI))
+    image.quantize(256, Image.Quantize.MEDIANCUT).save(png, "PNG", compress_level=9, dpi=(DPI, DPI))
     figure.set_layout_engine("none")  # the layout is done
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
     return png.getvalue(), pdf.getvalue()

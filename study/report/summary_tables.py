@@ -45,7 +45,8 @@ def speedups(run: StoredRun) -> Table:
     require(data[data["problems"] > 0], "no problem has verified answers from both methods")
     note = (
         f"The geometric mean of time({pair[0]}) / time({pair[1]}). One interval covers the choice of "
-        "problems, the other timing noise on these problems. A verdict needs both on the same side of 1."
+        "problems, the other timing noise on these problems. A verdict needs those that the run gives "
+        "on the same side of 1."
     )
     columns = [
         name("experiment", "Experiment"),
@@ -60,7 +61,8 @@ def peers(run: StoredRun) -> Table:
     data = against_peers(run.rows)
     note = (
         f"{SHIFTED} A ratio below 1 means that ours is faster; its interval covers the choice of problems. "
-        f"The worst case is among the problems that the peer solves in over {LONG_SOLVE_S} s."
+        f"The worst case is among the problems that the peer solves, and on which either takes over "
+        f"{LONG_SOLVE_S} s."
     )
     columns = [
         name("peer", "Peer"),
@@ -68,7 +70,12 @@ def peers(run: StoredRun) -> Table:
         *under("Verified", count("verified", "ours"), count("peer_verified", "peer")),
         *under("Mean", time("shifted_mean_s", "ours"), time("peer_shifted_mean_s", "peer")),
         *under("Ours / peer", number("ratio", "ratio"), interval(), name("verdict", "ours is")),
-        *under("Both verified", count("both_verified", "problems"), number("both_ratio", "ratio")),
+        *under(
+            "Both verified",
+            count("both_verified", "problems"),
+            number("both_ratio", "ratio"),
+            count("peer_faster", "peer wins"),
+        ),
         *under("Worst case", name("worst_problem", "problem"), number("worst_ratio", "ratio")),
     ]
     return tabulate(f"{data['method'].iloc[0]} against other solvers", note, data, columns)
@@ -90,7 +97,8 @@ def updates(run: StoredRun) -> Table:
     note = (
         f"Geometric means of each method's time over that of {data['reference'].iloc[0]}, on the problems "
         "that both solved, and the power of m by which one update's cost grows, fitted on m ≥ "
-        f"{methods.SMALLEST_FITTED}. Intervals cover the choice of problems."
+        f"{methods.SMALLEST_FITTED}. Intervals cover the choice of problems. {wording.UPDATE_ALONE} "
+        f"{wording.POWERS}"
     )
     columns = [
         name("method", "Method"),
@@ -101,6 +109,7 @@ def updates(run: StoredRun) -> Table:
             "Cost per pivot",
             number("exponent", "power", wording.decimals),
             interval("exponent_", show=wording.decimals),
+            interval("m_", "fitted on m", "{:,.0f}".format),
         ),
     ]
     return tabulate("Basis updates", note, data, columns)

@@ -1,4 +1,7 @@
-"""Synthetic runs whose true ratios are known."""
+"""Synthetic runs whose true ratios are known.
+
+NumPy freezes the stream of RandomState. Other noise could move an interval off the truth by chance.
+"""
 
 import json
 import sys
@@ -53,7 +56,7 @@ def failure(problem, method, status="time_limit", **changes):
 
 def pairs(speedups, repeats=3, noise=0.005, seed=0):
     """Rows of eta and rank-one. `speedups` maps each problem to its true ratio."""
-    random = np.random.default_rng(seed)
+    random = np.random.RandomState(seed)
     return [
         row(problem, method, seconds * np.exp(random.normal(0, noise)), repeat)
         for problem, speedup in speedups.items()
@@ -66,7 +69,7 @@ def study_rows(problems, updates, rest=lambda m: 2.0, rules=RULES, repeats=3, no
     """`problems` maps names to columns that include `rows`. `updates` maps each method to a function of the
     problem's name and m: the time of its update. That, and the `rest` of the simplex, are in units of m² ns.
     """
-    random, rows = np.random.default_rng(1), []
+    random, rows = np.random.RandomState(1), []
     for name, columns in problems.items():
         m = columns["rows"]
         unit = 1e-9 * m**3  # there are m pivots

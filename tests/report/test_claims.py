@@ -3,18 +3,26 @@
 import pytest
 
 from study.analysis import claims, thesis
-from study.analysis.chapter4 import benchmark_solve, presolve, presolve_rules, random_solve
+from study.analysis.chapter4 import (
+    benchmark_solve,
+    inversion_share,
+    presolve,
+    presolve_rules,
+    random_solve,
+    removed_by_rule,
+)
 from study.analysis.findings import explanation
 from study.analysis.verdicts import CLAIMS
 from study.run.store import as_frame
-from tests.report.helpers import RULES, netlib, pairs, random_family, row, study_rows
+from tests.report.helpers import RULES, failure, netlib, pairs, random_family, row, study_rows
 
 
 def world(eta=lambda name, m: 1.5, rest=2.0, rules=RULES, noise=0.005, **others):
     """Rank one's update costs 1, so by default the speed-up is 3.5 / 3."""
     updates = {"eta": eta, "rank-one": lambda name, m: 1}
     updates |= {name.replace("_", "-"): cost for name, cost in others.items()}
-    return as_frame(study_rows(netlib() | random_family(), updates, lambda m: rest, rules, noise=noise))
+    problems = netlib() | random_family((500, 600, 700)) | random_family(densities=[0.05])
+    return as_frame(study_rows(problems, updates, lambda m: rest, rules, noise=noise))
 
 
 def flat(cost):
@@ -74,9 +82,29 @@ def test_a_claim_without_data_is_inconclusive_and_says_what_it_lacks():
     assert table.loc["faster", "ours"] == "Not tested: it needs 3 verified pairs, and the run has 2."
 
 
-def test_the_share_of_inversion_is_judged_on_the_thesiss_kind_of_problem():
-    rows = world(rest=0.8).query("family != 'random'")
-    assert claims(rows).set_index("name").loc["eta_share", "ours"].startswith("Not tested")
+def test_shares_and_the_random_mean_are_judged_on_the_thesiss_kind_of_problem():
+    problems = netlib(["afiro", "blend", "e226"]) | random_family(densities=[0.005, 0.02])
+    rows = as_frame(study_rows(problems, {"eta": flat(1.1), "rank-one": flat(1), "inverse": flat(60)}))
+    ours = claims(rows).set_index("name").loc[["random_mean", "inverse_share", "eta_share"], "ours"]
+    assert ours.str.startswith("Not tested").all()
+    assert inversion_share(rows)["thesis_share"].isna().all()
+
+
+def test_singleton_rows_are_judged_problem_by_problem():
+    problems = netlib()
+    problems["ship08l"]["rows_removed"] = RULES | {"redundant_cols": 10_000}
+    rows = as_frame(study_rows(problems, {"eta": flat(1)}, repeats=1))
+    verdict, _, ours = JUDGES["singleton_rows"](rows)
+    assert verdict == "reproduced"
+    assert "the most on 36 of the 37 problems" in ours
+    assert "333 rows and columns, and redundant columns 10,072" in ours
+
+
+def test_eta_may_be_faster_where_rank_one_fails():
+    rows = [*pairs(dict.fromkeys("abc", 1.2)), row("d", "eta", 1), failure("d", "rank-one")]
+    verdict, _, ours = JUDGES["never_faster"](as_frame(rows))
+    assert verdict == "inconclusive"
+    assert ours.endswith("Rank one failed on 1 problem that eta solved.")
 
 
 @pytest.mark.parametrize(
@@ -97,8 +125,13 @@ def test_the_figures_quoted_from_the_thesis_follow_from_its_tables():
     solved, removed = thesis.published("benchmark_solve"), thesis.published("presolve")
     assert solved["speedup"].mean() == pytest.approx(1.176, abs=0.001)
     assert f"{thesis.random_solve()['speedup'].mean():.3f}" in quoted["random_mean"]
+    removed = removed_by_rule(removed)
     for rule in ("singleton_rows", "empty_cols"):
-        assert quoted[rule].startswith(f"{removed.filter(like=rule).to_numpy().sum():,} ")
+        assert f" {removed[rule].sum():,} " in f" {quoted[rule]}"
+    leads = removed["singleton_rows"] == removed.max(axis=1).clip(lower=1)
+    assert f"on {leads.sum()} of the {removed.any(axis=1).sum()} " in quoted["singleton_rows"]
+    long = solved.loc[solved[["eta_time", "rank_one_time"]].min(axis=1) >= 1, "speedup"]
+    assert f"{long.prod() ** (1 / len(long)):.2f} on its {len(long)} " in quoted["faster"]
     shares = thesis.published("inversion_share").groupby("method")["share_percent"]
     for name, method in (("inverse_share", "full-inverse"), ("eta_share", "eta")):
         figures = shares.agg(["min", "max", "mean"]).loc[method]

@@ -68,6 +68,50 @@ def test_settings_are_compared_between_experiments_that_share_a_problem():
     ]
 
 
+def test_experiments_that_share_only_problems_are_not_compared():
+    tables = [
+        {"name": "e", "problems": ["a"], "methods": [{"name": method}], "time_limit": seconds}
+        for method, seconds in (("auto", 60), ("eta", 5))
+    ]
+    meta = {"provenance": {}, "spec": {"experiment": tables}}
+    assert differences(meta, meta).empty
+
+
+def test_compare_tells_apart_two_runs_of_one_name(cli, tmp_path):
+    store(tmp_path / "old/N", pairs({"a": 1}))
+    store(tmp_path / "new/N", pairs({"a": 1}), finished=False)
+    assert "N (after): The run is unfinished" in cli("compare", "old/N", "new/N")[1]
+
+
+def test_speedup_says_who_solved_what_it_leaves_out(cli, tmp_path):
+    rows = [*pairs({"a": 2}), *(row(name, "eta", 1) for name in "bcd")]
+    store(tmp_path / "N", [*rows, failure("b", "rank-one"), failure("c", "rank-one", "skipped")])
+    assert (
+        "3 problems. On 1 of them, eta has a verified answer and rank-one failed.\n" in cli("speedup", "N")[1]
+    )
+
+
+def test_an_experiment_named_all_is_not_taken_for_all_problems(cli, tmp_path):
+    store(
+        tmp_path / "N", pairs({"a": 8}, noise=0) + [each | {"experiment": "all"} for each in pairs({"b": 2})]
+    )
+    out = cli("speedup", "N")[1]
+    assert len(re.findall("^For the update alone", out, re.MULTILINE)) == 1
+    assert "In benchmarks, the geometric mean is 8.000 (8.000 to 8.000 for noise), on 1 problem." in out
+
+
+def test_the_headline_says_what_its_ratios_rest_on(tmp_path):
+    rows = [row(name, "auto", 1, total_s=0.3) for name in "abc"]
+    rows += [peer_row(name, "clp", 0.2, verified=name != "c", wrong=name == "c") for name in "abc"]
+    rows += [row("a", "pfi", 1, total_s=0.6), failure("b", "pfi", "skipped")]
+    answer, clp, *_, ranking, wrong, failed, _ = headline(store(tmp_path / "N", rows))
+    assert answer.endswith("times that of clp (inconclusive), with failures charged at the time limit.")
+    assert clp.endswith("it is 1.500. Of those, clp takes less time on 2.")
+    assert re.search(r"limit\. On 3 problems: auto 1\.000, clp [\d.]+\. On 1 problem: pfi 2\.000\.$", ranking)
+    assert wrong.startswith("WRONG ANSWERS: 1 of 8 solves (1 by clp).")
+    assert failed == "No verified answer in another 1 of 8 solves: 1 skipped."
+
+
 def test_the_headline_gives_no_ratio_against_a_peer_that_solved_nothing(tmp_path):
     rows = [row(name, "auto", 1, total_s=0.3) for name in "ab"] + [
         peer_row(name, "clp", 0.2) for name in "ab"
@@ -105,6 +149,7 @@ def test_a_damaged_run_json_is_named(cli, tmp_path, old, new):
         ("speedup one", "needs two methods, and the run has only 'pfi'"),
         ("speedup two --baseline etta", "no method 'etta'"),
         ("speedup two --baseline eta --candidate eta", "choose two methods"),
+        ("speedup apart", "no problem of the run was given to both 'eta' and 'rank-one'"),
         ("compare one two", "no problem and method in common"),
         ("compare empty empty", "no problem and method in common"),
     ],
@@ -112,6 +157,7 @@ def test_a_damaged_run_json_is_named(cli, tmp_path, old, new):
 def test_bad_usage_gets_one_message(cli, tmp_path, arguments, message):
     for name, rows in (("empty", []), ("one", [failure("a", "pfi")]), ("two", pairs({"a": 1}))):
         store(tmp_path / name, rows)
+    store(tmp_path / "apart", [row("a", "eta", 1), row("b", "rank-one", 1, experiment="other")])
     code, _, err = cli(*arguments.split())
     assert code == 2
     assert message in err

@@ -23,7 +23,7 @@ from study.errors import StudyError
 from study.report import escape, style, table_files, write_report
 from study.report.assemble import FIGURES, TABLES
 from study.report.folder import replace_files
-from study.run.store import load_run
+from study.run.store import as_frame, load_run
 from tests.report.helpers import (
     CATALOGUE,
     HOSTILE,
@@ -157,8 +157,11 @@ def test_no_csv_cell_is_a_formula(report):
     assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex, with booktabs")
+@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("kpsewhich")), reason="needs pdflatex")
 def test_the_latex_tables_compile_and_fit(report, tmp_path):
+    for package in ("booktabs", "longtable", "geometry"):
+        if subprocess.run(["kpsewhich", f"{package}.sty"], capture_output=True).returncode:
+            pytest.skip(f"needs the LaTeX package {package}")
     latex = [
         "pdflatex",
         "-halt-on-error",
@@ -191,7 +194,9 @@ def test_the_page_alone_shows_its_figures_and_sorts_a_table(report, tmp_path):
     page = tmp_path / "index.html"
     page.write_bytes((report / "index.html").read_bytes().replace(b"</body>", CLICKS.encode()))
     offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    browser = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path / 'profile'}", *offline]
+    browser = ["chromium", "--headless", f"--user-data-dir={tmp_path / 'profile'}", *offline]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        browser.append("--no-sandbox")  # Chromium does not start as root otherwise
     done = subprocess.run(
         [*browser, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
     )
@@ -221,6 +226,14 @@ def test_problem_names_neither_overlap_nor_leave_the_figure(count, tmp_path):
     assert matplotlib.rcParams["text.parse_math"]  # the style does not leak
 
 
+@pytest.mark.parametrize("name", ["update_ratios", "pivot_cost", "times", "profiles", "drift"])
+def test_methods_that_differ_in_the_middle_keep_their_own_legend_entries(name):
+    methods = [f"primal+scaling=none+pricing={rule}+update=forrest-tomlin" for rule in ("bland", "devex")]
+    rows = as_frame(study_rows(random_family([60], [0.1]), dict.fromkeys(methods, UPDATES["eta"]), repeats=1))
+    (legend,) = FIGURES[name](rows).figure.legends
+    assert [text.get_text() for text in legend.get_texts()] == methods
+
+
 WRONG = {"verified": False, "wrong": True, "reason": "the objective differs"}
 POOR_RUNS = {
     "empty": ([], ["holds no solves"]),
@@ -237,7 +250,7 @@ POOR_RUNS = {
     "wrong": ([each | WRONG for each in pairs({"a": 2})], ["WRONG ANSWERS: 2 of 2", "no speed-up"]),
     "solved by presolve": (
         [row("a", name, 0, total_s=0.001, iterations=0, presolved_rows=0) for name in ("eta", "rank-one")],
-        ["no speed-up"],
+        ["cannot tell rank-one from eta over the whole solve"],
     ),
     "not generated": (
         [
@@ -249,12 +262,14 @@ POOR_RUNS = {
                 "reason": "too large",
             }
         ],
-        ["holds no solves", "too large"],
+        ["holds no solves", "too large", "generation: no problem could be generated."],
     ),
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings(
+    "error", "ignore::ResourceWarning"
+)  # the collector raises it for other tests' files
 @pytest.mark.parametrize("kind", POOR_RUNS)
 def test_a_poor_run_gets_a_truthful_report(kind, tmp_path):
     rows, expected = POOR_RUNS[kind]
@@ -263,9 +278,7 @@ def test_a_poor_run_gets_a_truthful_report(kind, tmp_path):
     for name in ("index.html", "README.md"):
         text = "".join(rendered(tmp_path / "report" / name).texts)
         assert [words for words in expected if words not in text] == []
-        assert (
-            "The table generation: no experiment only generates problems." in text or kind == "not generated"
-        )
+        assert "The table generation: no problem was only generated" in text or kind == "not generated"
         assert not re.search(r"\b(nan|inf|None [^o]|<NA>)\b", text + " ".join(headline(run)))
     assert {each["verdict"] for each in records(table_files(run)["tables/claims.csv"])} == {"inconclusive"}
 

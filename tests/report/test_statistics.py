@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -25,7 +26,7 @@ def assert_covers(low, high, truth):
 
 @pytest.mark.parametrize("problems", [5, 40])
 def test_the_geometric_mean_covers_the_ratio_of_the_population(problems):
-    ratios = TRUTH * np.random.default_rng(problems).lognormal(0, 0.2, (1000, problems))
+    ratios = TRUTH * np.random.RandomState(problems).lognormal(0, 0.2, (1000, problems))
     _, low, high = zip(*map(st.geometric_mean, ratios), strict=True)
     assert_covers(low, high, TRUTH)
 
@@ -50,7 +51,7 @@ def test_the_noise_interval_covers_problems_timed_once():
         means = np.where(once, logs[:, 0], logs.mean(axis=1))
         return st.noise_of_mean(means, np.where(once, np.nan, stats.sem(logs, axis=1)), np.where(once, 1, 5))
 
-    _, low, high = zip(*map(trial, np.random.default_rng(0).normal(0, 0.1, (1000, 20, 5))), strict=True)
+    _, low, high = zip(*map(trial, np.random.RandomState(0).normal(0, 0.1, (1000, 20, 5))), strict=True)
     assert_covers(low, high, 0)
 
 
@@ -65,14 +66,14 @@ def test_the_interval_between_two_runs_covers_their_ratio():
 
 def test_the_exponent_is_covered_although_small_problems_scatter_more():
     sizes = np.geomspace(50, 2000, 20)
-    costs = sizes**2 * np.random.default_rng(0).lognormal(0, np.linspace(0.3, 0.05, 20), (1000, 20))
+    costs = sizes**2 * np.random.RandomState(0).lognormal(0, np.linspace(0.3, 0.05, 20), (1000, 20))
     _, low, high = zip(*(st.exponent(sizes, each) for each in costs), strict=True)
     assert_covers(low, high, 2)
 
 
 def test_the_ratio_of_shifted_means_is_covered():
     def times(*shape):
-        random = np.random.default_rng(shape)
+        random = np.random.RandomState(shape)
         theirs = random.lognormal(-4, 2, shape)
         return theirs * TRUTH * random.lognormal(0, 0.5, shape), theirs
 
@@ -155,6 +156,13 @@ def test_a_table_changed_in_place_is_analysed_anew():
     assert speedup_summary(rows)["speedup"][0] == pytest.approx(4)
 
 
+def test_concatenated_runs_compare_like_any_others():
+    rows = pd.concat([as_frame(pairs({name: seconds})) for name, seconds in (("a", 2), ("b", 50))])
+    table = compare(rows, rows.reset_index(drop=True))
+    assert table["speedup"].tolist() == [1] * 4
+    assert table["repeats"].tolist() == [3] * 4
+
+
 def beside_a_peer():
     rows = [
         row("a", "auto", 1, total_s=0.03),
@@ -173,7 +181,18 @@ def test_shifted_means_charge_failures_at_the_time_limit():
     (peer,) = against_peers(beside_a_peer()).to_dict("records")
     assert peer["ratio"] == pytest.approx(ours / theirs)
     assert peer["both_ratio"] == pytest.approx(0.19 / 0.09)
-    assert (peer["worst_problem"], peer["worst_ratio"]) == ("b", pytest.approx(0.99 / 0.49))
+    assert (peer["worst_problem"], peer["worst_ratio"]) == ("c", pytest.approx(9.99 / 0.09))
+
+
+def test_the_worst_case_includes_a_problem_that_only_we_find_hard():
+    rows = [
+        row("a", "auto", 1, total_s=30),
+        row("b", "auto", 1, total_s=1),
+        row("c", "auto", 1, total_s=0.05),
+    ]
+    rows += [peer_row("a", "highs", 0.05), peer_row("b", "highs", 2), peer_row("c", "highs", 1e-5)]
+    (peer,) = against_peers(as_frame(rows)).to_dict("records")
+    assert (peer["worst_problem"], peer["worst_ratio"], peer["peer_faster"]) == ("a", pytest.approx(600), 2)
 
 
 def test_performance_ratios_are_infinite_for_failures():
@@ -186,6 +205,7 @@ def test_phases_exponents_and_drift_recover_what_was_planted():
     updates = {"rank-one": lambda name, m: 1, "eta-product": lambda name, m: m / 10}
     rows = as_frame(study_rows(netlib(), updates, noise=0))
     assert update_summary(rows)["exponent"].tolist() == pytest.approx([2, 3])
+    assert update_summary(rows).loc[0, ["m_low", "m_high"]].tolist() == [50, 2157]
     assert phase_shares(rows).loc[0, ["update", "rest of the simplex"]].tolist() == pytest.approx(
         [0.8 / 3, 1.6 / 3]
     )

@@ -2,7 +2,8 @@
 
 A verdict is returned only if it passes `verify` on the user's problem. When it does not, the simplex goes on
 from its basis with tighter tolerances; then starts again without presolve; then with each other
-scaling. An answer that bounds such as 1e15 have blurred or prevented is sought again without them.
+scaling; then from the logical basis. An answer that bounds such as 1e15 have blurred or prevented is sought
+again without them.
 """
 
 import math
@@ -53,7 +54,8 @@ class _Solve:
 
     def run(self, options: Options) -> Result:
         try:
-            answer = self._best_answer(options)
+            with np.errstate(all="ignore"):  # an attempt that overflows fails its proof, and another follows
+                answer = self._best_answer(options)
         except OutOfTime:
             answer = Result(Status.time_limit, message="the time limit was reached")
         except OutOfIterations:
@@ -183,3 +185,6 @@ def _plainer_and_plainer(options: Options) -> Iterator[Options]:
         yield replace(options, presolve="off", scaling="off")
     if options.scaling != "geometric":  # equilibration leaves tiny entries tiny
         yield replace(options, presolve="off", scaling="geometric")
+    if options.start != "slack" and options.algorithm != "dual":
+        # A triangular basis can be solved exactly, and yet have an inverse with entries such as 2⁶⁰⁰.
+        yield replace(options, presolve="off", start="slack")

@@ -123,3 +123,23 @@ def test_linprog_at_the_edges(arguments):
 def test_linprog_refuses_no_variables():
     with pytest.raises(ValueError, match="at least one"):
         solver.linprog([])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "primal", "pfi"])
+@pytest.mark.parametrize(("size", "factor"), [(600, 0.5), (600, 0.25), (1500, 0.5), (600, 2.0)])
+def test_a_chain_whose_triangular_basis_has_a_huge_inverse(method, size, factor):
+    """Each x is `factor` times the one before, and at most 1: the optimum is a geometric series."""
+    A = sparse.diags_array([factor, -1.0], offsets=[0, 1], shape=(size - 1, size))
+    problem = Problem(np.ones(size), A, 0, 0, 0, 1, maximize=True)
+    result = solver.solve(problem, method, presolve="off")
+    assert_proven(problem, result, "optimal", 1 / (1 - min(factor, 1 / factor)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_start_that_overflows_is_left_quietly():
+    size = 600
+    chain = sparse.diags_array([0.25, -1.0], offsets=[0, 1], shape=(size - 1, size))
+    A = sparse.hstack([chain, sparse.eye_array(size - 1)])
+    problem = Problem(np.r_[-np.ones(size), np.full(size - 1, 0.7)], A, 0, 0, -1, 1)
+    assert_proven(problem, solver.solve(problem, "pfi"), *highs_answer(problem))

@@ -14,6 +14,8 @@ def facts(run: StoredRun) -> list[tuple[str, str]]:
     found += [(section.capitalize(), _listed(values)) for section, values in run.meta["provenance"].items()]
     if len(hardware := sorted(set(run.rows["hardware"]) - {""})) > 1 or _execution(run).get("cluster"):
         found.append(("Workers", "; ".join(hardware)))
+    if other := sorted(set(run.rows["other_software"]) - {""}):
+        found.append(("Other software on some workers", "; ".join(other)))
     found.append(("Seed", str(spec.get("seed"))))
     for experiment in spec.get("experiment", []):
         methods = ", ".join(method["name"] for method in experiment.get("methods", []))

@@ -23,6 +23,7 @@ from study.errors import StudyError
 from study.report import escape, style, table_files, write_report
 from study.report.assemble import FIGURES, TABLES
 from study.report.folder import replace_files
+from study.report.provenance import facts
 from study.run.store import as_frame, load_run
 from tests.report.helpers import (
     CATALOGUE,
@@ -307,3 +308,8 @@ def test_an_unknown_list_of_files_is_refused(tmp_path, manifest, message):
     (tmp_path / ".report.json").write_text(manifest)
     with pytest.raises(StudyError, match=message):
         replace_files(tmp_path, {})
+
+
+def test_a_worker_with_other_software_is_named(tmp_path):
+    store(tmp_path / "N", [row("afiro", "eta", 1), row("agg", "eta", 1, other_software="numpy 1.0")])
+    assert ("Other software on some workers", "numpy 1.0") in facts(load_run(tmp_path / "N"))

@@ -1,9 +1,9 @@
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -11,7 +11,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Hypothesis also draws the literals of whichever of our modules are imported, and has no setting against it.
 # A property's examples would then depend on the tests that ran before it in the same process.
-providers.is_local_module_file = lambda path: False
+with suppress(ImportError):  # the module is private
+    from hypothesis.internal.conjecture import providers
+
+    providers.is_local_module_file = lambda path: False
 
 MIRROR = os.environ.get("SIMPLEX_STUDY_MIRROR")
 

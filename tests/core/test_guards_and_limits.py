@@ -141,8 +141,8 @@ def test_ctrl_c_reaches_a_compiled_loop():
     )
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.05)
         with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
             solver.solve(cube, "pfi", **BARE)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)

@@ -109,7 +109,7 @@ class Driver:
     def pivot(self, iterate: Callable[[State, Any], int], loop: Any) -> int:
         """Run a compiled loop until it has a verdict, stalls, or needs a new factorisation."""
         s, limit = self.state, self.options.iteration_limit
-        if self.options.log and working_time() - self.logged_at > LOG_SECONDS:
+        if self.is_log_due():
             self._log()
         s.pause_at = self._next_pause()
         while True:
@@ -152,17 +152,23 @@ class Driver:
         error = solve_error(s)
         if self.options.measure_drift:
             self.drift.append((s.basis.updates, error))
-        if self.options.log and working_time() - self.logged_at > LOG_SECONDS:
+        if self.is_log_due():
             self._log()
         s.pause_at = self._next_pause()
         is_check = s.basis.is_dense and (s.iterations - self.factored_at) % DRIFT_CHECK == 0
         return INACCURATE if is_check and not error < DRIFT_LIMIT else GO_ON
 
+    def is_log_due(self) -> bool:
+        return self.options.log is not None and working_time() - self.logged_at > LOG_SECONDS
+
+    def log_line(self, phase: str, objective: float, primal: float, dual: float) -> None:
+        if self.options.log:
+            self.logged_at = working_time()
+            seconds = self.logged_at - self.started
+            self.options.log(Progress(self.state.iterations, phase, objective, primal, dual, seconds))
+
     def _log(self) -> None:
         if self.options.log:
-            s, self.logged_at = self.state, working_time()
+            s = self.state
             objective = float(s.true_cost @ all_values(s))
-            violations = primal_infeasibility(s), dual_infeasibility(s)
-            self.options.log(
-                Progress(s.iterations, self.phase, objective, *violations, self.logged_at - self.started)
-            )
+            self.log_line(self.phase, objective, primal_infeasibility(s), dual_infeasibility(s))

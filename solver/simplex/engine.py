@@ -85,11 +85,12 @@ class Engine:
             return self._pivot_to_verdict(options)
         self.is_warm = True
         is_first_order = options.start == "first-order" and not self.use_dual
-        if is_first_order and (estimate := next(filter(None, estimates(self.model, self.state)), None)):
+        if is_first_order and (estimate := next(filter(None, estimates(self.model, driver)), None)):
             return self._finish_from(estimate)
         self._start()
+        may_race = options.algorithm == "auto" and not is_first_order  # the same steps would fail again
         try:
-            with racing(self.model, driver) if options.algorithm == "auto" else nullcontext():
+            with racing(self.model, driver) if may_race else nullcontext():
                 return self._pivot_to_verdict(options)
         except Overtaken as overtaken:
             return self._finish_from(overtaken.estimate)

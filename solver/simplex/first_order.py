@@ -21,7 +21,7 @@ from solver.compiled.clock import Deadline, checkpoint
 from solver.compiled.kernel import kernel
 from solver.compiled.record import Record
 from solver.model import Model, matrix_of
-from solver.simplex.state import State
+from solver.simplex.driver import Driver
 
 ACCURACY = 1e-3  # enough to tell most variables at a bound from those between
 STEPS_PER_CHECK = 40
@@ -53,11 +53,12 @@ class Halpern(Record):
         self.image, self.anchor = self.point.copy(), self.point.copy()
         magnitudes = abs(matrix_of(model))
         sums = np.concatenate((magnitudes.sum(axis=0), magnitudes.sum(axis=1)))
-        self.step_size = 1.0 / np.where(sums > 0.0, sums, 1.0)
+        self.step_size = 1.0 / np.where(sums > 1e-100, sums, 1.0)  # a shorter step is always safe
 
 
-def estimates(model: Model, s: State) -> Iterator[Estimate | None]:
+def estimates(model: Model, driver: Driver) -> Iterator[Estimate | None]:
     """After every STEPS_PER_CHECK steps, the estimate if it is accurate and otherwise None."""
+    s = driver.state
     h = Halpern(model, s.deadline)
     _choose_first_weight(h)
     _advance(h, 1)
@@ -66,6 +67,8 @@ def estimates(model: Model, s: State) -> Iterator[Estimate | None]:
     for steps in range(STEPS_PER_CHECK, most_steps, STEPS_PER_CHECK):
         _advance(h, STEPS_PER_CHECK)
         s.counters.first_order_steps += STEPS_PER_CHECK
+        if driver.is_log_due():
+            driver.log_line("first-order", *_progress(h))
         yield Estimate(h.image[: model.cols], h.image[model.cols :]) if _error(h) <= ACCURACY else None
         residual = _residual(h)
         has_fallen = residual < 0.2 * at_anchor or previous < residual < 0.8 * at_anchor  # far, or no further
@@ -89,6 +92,17 @@ def _error(h: Halpern) -> float:
     """The worst error in a reduced cost or a row, beside its size. T moves z by step size × error."""
     sizes = 1.0 + np.abs(np.concatenate((h.model.cost, h.activity)))
     return float(np.max(np.abs(h.image - h.point) / (h.step_size * sizes), initial=0.0))
+
+
+@_quietly
+def _progress(h: Halpern) -> tuple[float, float, float]:
+    """The objective, and the worst errors in a row and in a reduced cost."""
+    n, errors = h.model.cols, np.abs(h.image - h.point) / h.step_size
+    return (
+        float(h.model.cost @ h.image[:n]),
+        float(errors[n:].max(initial=0)),
+        float(errors[:n].max(initial=0)),
+    )
 
 
 def _imbalance(h: Halpern, change: Floats) -> float:

@@ -38,27 +38,30 @@ def racing(model: Model, driver: Driver) -> Iterator[None]:
 class _Race:
     def __init__(self, model: Model, driver: Driver) -> None:
         s = driver.state
-        self.driver, self.estimates = driver, estimates(model, s)
+        self.driver, self.estimates = driver, estimates(model, driver)
         self.entries = int(model.start[-1]) + s.variables
-        self.first_iteration, self.is_on = s.iterations, False
+        self.pivots = self.phase_one_pivots = 0
         self.credit = 0.0  # in steps of the first-order method
 
     def keep_up(self) -> None:
-        self.credit += self._cost_of_latest_pivots()
-        self.is_on = self.is_on or self._is_overdue()
-        while self.is_on and self.credit >= STEPS_PER_CHECK:
+        pivots = self.driver.state.basis.updates  # not the iterations: a bound flip costs next to nothing
+        self.pivots += pivots
+        self.phase_one_pivots += pivots if self.driver.phase == "primal I" else 0
+        self.credit += pivots * self._cost_of_a_pivot()
+        while self._is_overdue() and self.credit >= STEPS_PER_CHECK:
             self.credit -= STEPS_PER_CHECK
             if estimate := next(self.estimates, None):
                 raise Overtaken(estimate)
 
     def _is_overdue(self) -> bool:
-        s = self.driver.state
-        per_row = PIVOTS_PER_ROW_IN_PHASE_ONE if self.driver.phase == "primal I" else PIVOTS_PER_ROW
-        return s.iterations - self.first_iteration > GRACE + per_row * s.rows
+        rows = self.driver.state.rows
+        return (
+            self.pivots > GRACE + PIVOTS_PER_ROW * rows
+            or self.phase_one_pivots > GRACE + PIVOTS_PER_ROW_IN_PHASE_ONE * rows
+        )
 
-    def _cost_of_latest_pivots(self) -> float:
+    def _cost_of_a_pivot(self) -> float:
         """A step passes once over the matrix. A solve meets a share of that and of the factors."""
         driver, s = self.driver, self.driver.state
         share = (s.column.density + s.inverse_row.density) / 2
-        solves = SOLVES_PER_PIVOT * (s.iterations - driver.factored_at)
-        return solves * share * (1.0 + driver.factor_nonzeros / self.entries)
+        return SOLVES_PER_PIVOT * share * (1.0 + driver.factor_nonzeros / self.entries)

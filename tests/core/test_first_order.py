@@ -2,20 +2,21 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import solver
 from benchmarks.quadratic_assignment import relaxation
-from solver.simplex import first_order, race
+from solver.simplex import driver, engine, first_order, race
 from tests.core.helpers import assert_proven, from_rows, highs_answer, medium_problem, small_problem
 
 FIRST_ORDER = {"algorithm": "primal", "start": "first-order", "presolve": "off"}
 
 
 def solve_by_phase(problem, **options):
-    """The result, and the iteration at which each phase last ran."""
+    """The result, and the iteration at which each phase last ran. Only the clock logs first-order lines."""
     lines = []
     result = solver.solve(problem, log=lines.append, **options)
-    return result, {line.phase: line.iterations for line in lines}
+    return result, {line.phase: line.iterations for line in lines if line.phase != "first-order"}
 
 
 @pytest.fixture
@@ -88,3 +89,65 @@ def test_a_race_that_the_simplex_wins_changes_no_pivot(monkeypatch, always_overd
     raced, alone = (solver.solve(medium_problem(1, 200, 300), method) for method in ("auto", "dual"))
     assert raced.counters["first_order_steps"] > 0 == alone.counters["first_order_steps"]
     assert (raced.iterations, list(raced.x)) == (alone.iterations, list(alone.x))
+
+
+@pytest.mark.parametrize("phase_one", ["artificial", "big-m", "composite"])
+def test_a_race_may_end_either_phase_of_the_primal(monkeypatch, always_overdue, phase_one):
+    monkeypatch.setattr(first_order, "ACCURACY", np.inf)
+    monkeypatch.setattr(engine, "suits_primal", lambda model: True)
+    overtaken = set()
+    for problem in map(small_problem, range(100)):
+        result, ends = solve_by_phase(problem, presolve="off", refactor_interval=1, phase_one=phase_one)
+        assert_proven(problem, result, *highs_answer(problem))
+        if "crossover" in (phases := list(ends)):
+            overtaken.add(phases[phases.index("crossover") - 1])
+    assert overtaken == {"primal I", "primal II"}
+
+
+def test_bound_flips_do_not_make_a_solve_overdue():
+    random, rows, cols = np.random.default_rng(0), 5, 3000
+    A = np.hstack((random.random((rows, cols)), -np.eye(rows)))
+    cost, upper = np.r_[-random.random(cols), np.zeros(rows)], np.r_[np.ones(cols), [0.48 * cols] * rows]
+    result = solver.solve(solver.Problem(cost, A, 0, 0, col_upper=upper), presolve="off", refactor_interval=5)
+    assert result.status == "optimal"
+    assert result.counters["bound_flips"] > 2 * race.GRACE
+    assert result.counters["first_order_steps"] == 0
+
+
+def test_a_short_clean_up_is_no_long_phase_one():
+    """A circulation starts feasible. Capacities as small as the perturbation bring on a late phase I."""
+    random, nodes, arcs = np.random.default_rng(0), 300, 4000
+    tail = random.integers(0, nodes, arcs)
+    head = (tail + random.integers(1, nodes, arcs)) % nodes
+    A = sparse.eye_array(nodes, format="csc")[:, tail] - sparse.eye_array(nodes, format="csc")[:, head]
+    capacity = random.integers(1, 4, arcs) + 1e-5 * random.random(arcs)
+    problem = solver.Problem(random.normal(size=arcs), A, 0, 0, col_upper=capacity)
+    result, ends = solve_by_phase(problem, presolve="off", refactor_interval=5)
+    assert_proven(problem, result, "optimal")
+    assert ends["primal I"] - result.counters["bound_flips"] > race.GRACE + nodes
+    assert 5 < result.counters["phase_one_iterations"] < nodes
+    assert result.counters["first_order_steps"] == 0
+
+
+def test_a_first_order_start_that_failed_is_not_tried_again(monkeypatch, always_overdue):
+    monkeypatch.setattr(first_order, "ACCURACY", -1.0)
+    problem, options = relaxation(4, 1), FIRST_ORDER | {"refactor_interval": 2}
+    auto, primal = (solver.solve(problem, **options | {"algorithm": name}) for name in ("auto", "primal"))
+    assert auto.counters["first_order_steps"] == primal.counters["first_order_steps"] > 0
+
+
+def test_the_log_follows_the_estimate(monkeypatch):
+    monkeypatch.setattr(driver, "LOG_SECONDS", -1.0)
+    problem, lines = medium_problem(1), []
+    solver.solve(problem, log=lines.append, **FIRST_ORDER)
+    first, *_, last = (line for line in lines if line.phase == "first-order")
+    assert last.objective == pytest.approx(highs_answer(problem)[1], rel=1e-2)
+    assert last.primal_infeasibility < first.primal_infeasibility
+    assert last.dual_infeasibility < first.dual_infeasibility
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("A", [np.zeros((0, 0)), np.zeros((2, 0)), np.zeros((0, 2)), np.diag([1e-320, 1])])
+def test_empty_and_nearly_empty_matrices(A):
+    problem = solver.Problem(-np.ones(A.shape[1]), A, -1, 1, col_upper=1)
+    assert_proven(problem, solver.solve(problem, scaling="off", **FIRST_ORDER), "optimal", -A.shape[1])

@@ -36,6 +36,7 @@ from solver.simplex.state import (
     OPTIMAL,
     PAUSE,
     PRICE,
+    REFACTOR,
     STALLED,
     UNBOUNDED,
     State,
@@ -57,6 +58,7 @@ class Primal(Record):
     use_harris: bool
     accept_tiny_pivot: bool
     rejections: int
+    flips: int  # since the last pivot
     pricing: Pricing
     composite: Composite
     degeneracy: Degeneracy
@@ -108,7 +110,7 @@ def _iterate(s: State, primal: Primal) -> int:
                 return INACCURATE
             _reject(s, primal, entering)
         elif leaving < 0:
-            _flip(s, primal, entering, step)
+            reason = _flip(s, primal, entering, step)
         else:
             reason = _pivot(s, primal, entering, leaving, step, at_upper)
     return reason
@@ -173,13 +175,16 @@ def _reject(s: State, primal: Primal, entering: int) -> None:
 
 
 @kernel
-def _flip(s: State, primal: Primal, entering: int, step: float) -> None:
+def _flip(s: State, primal: Primal, entering: int, step: float) -> int:
     """The entering variable reaches its own other bound first, and the basis stays."""
     update_x_basic(s, s.column, primal.direction * step)
     set_nonbasic(s, entering, primal.direction > 0.0)
     rank(s, primal.pricing, entering)
     s.counters.bound_flips += 1
     s.iterations += 1
+    primal.flips += 1
+    # Rounding can flip a variable to and fro for ever. The driver looks for circles when it factors.
+    return REFACTOR if primal.flips % (s.variables + 1) == 0 else GO_ON
 
 
 @kernel
@@ -218,6 +223,6 @@ def _pivot(s: State, primal: Primal, entering: int, leaving: int, step: float, a
         rank(s, pricing, leaving_variable)
 
     note_pivot(s, primal.degeneracy, entering, leaving_variable, step)
-    primal.accept_tiny_pivot = False
+    primal.accept_tiny_pivot, primal.flips = False, 0
     s.iterations += 1
     return update(s.basis, s.column, leaving)

@@ -151,3 +151,14 @@ def test_the_log_follows_the_estimate(monkeypatch):
 def test_empty_and_nearly_empty_matrices(A):
     problem = solver.Problem(-np.ones(A.shape[1]), A, -1, 1, col_upper=1)
     assert_proven(problem, solver.solve(problem, scaling="off", **FIRST_ORDER), "optimal", -A.shape[1])
+
+
+@pytest.mark.parametrize("start", ["first-order", "crash"])
+@pytest.mark.parametrize("seed", [486, 500, 510])
+def test_bad_scaling_flips_no_variable_for_ever(start, seed):
+    sound, random = medium_problem(seed, 20, 30), np.random.default_rng(seed)
+    row, col = 10.0 ** random.integers(-8, 9, 20), 10.0 ** random.integers(-8, 9, 30)
+    bounds = sound.row_lower * row, sound.row_upper * row, 0, sound.col_upper / col
+    problem = solver.Problem(sound.c * col, sound.A.toarray() * row[:, None] * col, *bounds)
+    result = solver.solve(problem, scaling="off", iteration_limit=20_000, **FIRST_ORDER | {"start": start})
+    assert_proven(problem, result, "optimal")

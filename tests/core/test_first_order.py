@@ -6,7 +6,7 @@ from scipy import sparse
 
 import solver
 from benchmarks.quadratic_assignment import relaxation
-from solver.simplex import driver, engine, first_order, race
+from solver.simplex import crossover, engine, first_order, race
 from tests.core.helpers import assert_proven, from_rows, highs_answer, medium_problem, small_problem
 
 FIRST_ORDER = {"algorithm": "primal", "start": "first-order", "presolve": "off"}
@@ -21,6 +21,15 @@ def solve_by_phase(problem, **options):
 
 @pytest.fixture
 def always_overdue(monkeypatch):
+    """Also check what the crossover is given: the proof and a second attempt would hide a stale state."""
+
+    def cross_over(driver, estimate):
+        s = driver.state
+        assert np.array_equal((s.cost, s.lower, s.upper), (s.true_cost, s.true_lower, s.true_upper))
+        assert np.array_equal(np.flatnonzero(s.position >= 0), np.arange(s.cols, s.variables))
+        crossover.cross_over(driver, estimate)
+
+    monkeypatch.setattr(engine, "cross_over", cross_over)
     monkeypatch.setattr(race, "GRACE", -np.inf)
     monkeypatch.setattr(race, "SOLVES_PER_PIVOT", 1000)
 
@@ -104,6 +113,13 @@ def test_a_race_may_end_either_phase_of_the_primal(monkeypatch, always_overdue, 
     assert overtaken == {"primal I", "primal II"}
 
 
+def test_a_lost_race_takes_a_few_steps_for_each_pivot(monkeypatch):
+    monkeypatch.setattr(race, "GRACE", -np.inf)
+    monkeypatch.setattr(first_order, "ACCURACY", -1.0)
+    result = solver.solve(medium_problem(1, 200, 300))
+    assert result.iterations < result.counters["first_order_steps"] < 10 * result.iterations
+
+
 def test_bound_flips_do_not_make_a_solve_overdue():
     random, rows, cols = np.random.default_rng(0), 5, 3000
     A = np.hstack((random.random((rows, cols)), -np.eye(rows)))
@@ -137,7 +153,7 @@ def test_a_first_order_start_that_failed_is_not_tried_again(monkeypatch, always_
 
 
 def test_the_log_follows_the_estimate(monkeypatch):
-    monkeypatch.setattr(driver, "LOG_SECONDS", -1.0)
+    monkeypatch.setattr("solver.simplex.driver.LOG_SECONDS", -1.0)
     problem, lines = medium_problem(1), []
     solver.solve(problem, log=lines.append, **FIRST_ORDER)
     first, *_, last = (line for line in lines if line.phase == "first-order")

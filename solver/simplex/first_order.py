@@ -26,8 +26,6 @@ from solver.simplex.driver import Driver
 ACCURACY = 1e-3  # enough to tell most variables at a bound from those between
 STEPS_PER_CHECK = 40
 
-_quietly = np.errstate(all="ignore")  # without an optimum the point runs away, and may overflow
-
 
 @dataclass
 class Estimate:
@@ -82,19 +80,16 @@ def _length(change: Floats, step_size: Floats) -> float:
     return float(np.sqrt(np.sum(change * change / step_size)))  # BLAS's sums differ between machines
 
 
-@_quietly
 def _residual(h: Halpern) -> float:
     return _length(h.image - h.point, h.step_size)
 
 
-@_quietly
 def _error(h: Halpern) -> float:
     """The worst error in a reduced cost or a row, beside its size. T moves z by step size × error."""
     sizes = 1.0 + np.abs(np.concatenate((h.model.cost, h.activity)))
     return float(np.max(np.abs(h.image - h.point) / (h.step_size * sizes), initial=0.0))
 
 
-@_quietly
 def _progress(h: Halpern) -> tuple[float, float, float]:
     """The objective, and the worst errors in a row and in a reduced cost."""
     n, errors = h.model.cols, np.abs(h.image - h.point) / h.step_size
@@ -117,7 +112,6 @@ def _multiply_weight(h: Halpern, factor: float) -> None:
     h.step_size[h.model.cols :] *= factor
 
 
-@_quietly
 def _choose_first_weight(h: Halpern) -> None:
     """y will be about as large as the costs, and x as the row bounds."""
     bounds = np.abs((h.model.row_lower, h.model.row_upper))
@@ -125,7 +119,6 @@ def _choose_first_weight(h: Halpern) -> None:
     _multiply_weight(h, 1.0 / _imbalance(h, sizes * h.step_size))
 
 
-@_quietly
 def _move_anchor(h: Halpern) -> None:
     """Also take w half way to where x and y would have come equally far."""
     _multiply_weight(h, math.sqrt(_imbalance(h, h.image - h.anchor)))

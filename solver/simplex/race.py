@@ -1,7 +1,7 @@
 """Under `auto`, a simplex that is overdue shares its work with the first-order method.
 
 Most solves take a few pivots for each row, and never start the race. On some degenerate problems the simplex
-needs a hundred times that, where the first-order method needs a few thousand cheap steps. On others that
+needs a hundred or more, where the first-order method needs a few thousand cheap steps. On others that
 method gets nowhere, so it is held to about the simplex's own work. Work is counted in matrix entries, never
 in time, so that runs repeat.
 """

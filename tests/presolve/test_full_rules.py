@@ -33,6 +33,13 @@ def test_a_slack_widens_a_ranged_row():
     assert (objective, presolved.model.row_lower[0], presolved.model.row_upper[0]) == (1, 2, 9)
 
 
+def test_a_free_slack_comes_back_basic():
+    """x₂ ≥ 1 and x₃ ≥ 0 merge into a free column. Left nonbasic at 0, it would put x₃ at 1, off its bound."""
+    model = make_model([-1, 0, 0], [[-1, 0, 0], [0, -2, 2]], [-7, -INF], [-6, 2], [-5, 1, 0])
+    _, objective, presolved = solve_and_prove(model, ["duplicate_cols", "slack_cols"])
+    assert (objective, presolved.cols.tolist()) == (-7, [0])
+
+
 def test_a_farkas_vector_that_leans_on_closed_bounds_is_passed_to_their_row():
     """x₁ + x₂ ≤ 1 closes both upper bounds, and with those x₁ + 2x₂ ≥ 5 fails by itself."""
     model = make_model(0.0, [[1, 1], [1, 2]], [-INF, 5], [1, INF])

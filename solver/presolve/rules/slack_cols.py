@@ -6,6 +6,8 @@ Passing on a cost amounts to a pivot that makes the slack basic. A dear slack, s
 the other columns look attractive, and so spoil the start of the dual simplex. Such a slack stays.
 """
 
+from math import inf
+
 from solver.compiled.kernel import kernel
 from solver.presolve.activity import measure, term_range
 from solver.presolve.lines import remove_line, span, touch
@@ -89,6 +91,8 @@ def undo_slack_col(work: Workspace, answer: Answer, step: int) -> None:
     lower, upper = weighted(answer, steps.lower[step]), weighted(answer, steps.upper[step])
     lower, upper = divided(difference(lower, rest), difference(upper, rest), entry)
     resting = answer.weight * resting_value(cols.lower[col], cols.upper[col])
+    if cols.lower[col] == -inf and cols.upper[col] == inf:  # it has no bound to rest at, so the row rests
+        resting = resting_value(lower, upper)
     answer.x[col] = min(max(resting, lower), upper)
     if answer.basic_rows[row] and not lower < resting < upper:
         answer.basic_cols[col], answer.basic_rows[row] = True, False

@@ -212,10 +212,18 @@ def _list_failures(kind: str, rows: list[Row]) -> None:
     show = note if kind in _FAULTS else say
     by_reason = _grouped(rows, lambda row: row.get("reason", ""))
     for reason, alike in list(by_reason.items())[:_LINES_PER_KIND]:
-        methods = _some(sorted({row.get("method", "generating") for row in alike}))
-        show(f"{kind}: {methods} on {_some(sorted({row['problem'] for row in alike}))}: {reason}")
+        show(f"{kind}: {_who_and_where(alike)}: {reason}")
     if len(by_reason) > _LINES_PER_KIND:
         show(f"{kind}: and {len(by_reason) - _LINES_PER_KIND} more reasons, which the report lists")
+
+
+def _who_and_where(rows: list[Row]) -> str:
+    """Methods are named together only if they share their problems, so that none is blamed for another's."""
+    methods_on = defaultdict(list)
+    for method, own in sorted(_grouped(rows, lambda row: row.get("method", "generating")).items()):
+        methods_on[tuple(sorted({row["problem"] for row in own}))].append(method)
+    phrases = [f"{_some(methods)} on {_some(list(problems))}" for problems, methods in methods_on.items()]
+    return _some(phrases, "; ")
 
 
 def _grouped(rows: list[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
@@ -225,6 +233,6 @@ def _grouped(rows: list[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]
     return groups
 
 
-def _some(names: list[str]) -> str:
+def _some(names: list[str], between: str = ", ") -> str:
     rest = len(names) - _NAMES_PER_LINE
-    return ", ".join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")
+    return between.join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")

@@ -29,7 +29,8 @@ def run(
         str,
         typer.Argument(
             metavar="[PRESET | FILE.toml]",
-            help="quick, thesis, updates, pricing or full; a study file; or a run.json, to repeat that run.",
+            help="A preset (quick, thesis, updates, replay, pricing, full or large), a study file, "
+            "or a run.json to repeat that run.",
         ),
     ] = "quick",
     name: Annotated[

@@ -1,6 +1,7 @@
 import codecs
 import gzip
 import json
+import re
 
 import pytest
 
@@ -124,6 +125,10 @@ def test_the_presets_cover_what_they_promise():
     assert len(problems_of("full")) == 143
     assert len({method.options["update"] for method in load_study("updates").methods.values()}) == 8
     assert len({method.options["pricing"] for method in load_study("pricing").methods.values()}) == 5
+
+
+def test_the_help_names_every_preset(tmp_path):
+    assert set(PRESETS) <= set(re.findall(r"\w+", run(tmp_path, "--help").text))
 
 
 def test_the_command_line_replaces_the_files_choices(parsed):

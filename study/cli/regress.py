@@ -134,13 +134,14 @@ def _require_solver() -> None:
 
 def _require_writable(json: Path | None, markdown: Path | None) -> None:
     """Checked first, so that no measurement is lost."""
-    from study.run.journal import MEASUREMENTS, META
+    from study.run.journal import COMPRESSED, MEASUREMENTS, META
 
     if json and markdown and json.resolve() == markdown.resolve():
         raise StudyError("--json and --markdown need two different files")
     for file in filter(None, (json, markdown)):
         # Other commands' --json takes no value, so `--json my-study.toml` is an easy slip.
-        if file.suffix.lower() == ".toml" or file.name in (META, MEASUREMENTS) or str(file).startswith("-"):
+        is_stored = file.suffix.lower() == ".toml" or file.name in (META, MEASUREMENTS, COMPRESSED)
+        if is_stored or str(file).startswith("-"):
             raise StudyError(
                 f"cannot write {file}: it looks like a study, a stored run or a flag. "
                 "--json and --markdown take the name of a file for the verdict."

@@ -1,9 +1,11 @@
 """The files of a run, above all run.json and the append-only measurements.jsonl. See docs/stored-runs.md."""
 
 import gc
+import gzip
 import json
 import os
 import threading
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -17,6 +19,7 @@ from study.errors import StudyError
 FORMAT = 2  # it adds `permutation` to a row's key, which a reader of format 1 would overlook
 META = "run.json"
 MEASUREMENTS = "measurements.jsonl"
+COMPRESSED = "measurements.jsonl.gz"  # what gzip leaves in its place
 REQUIREMENTS = "requirements.txt"
 
 Row = dict[str, Any]
@@ -57,9 +60,9 @@ def read_meta(path: Path) -> dict[str, Any]:
 
 def read_rows(folder: Path) -> dict[RowKey, Row]:
     """The rows of a run. A failure that was tried again is replaced by the later row."""
-    path, rows, firsts = folder / MEASUREMENTS, {}, dict[tuple[Any, ...], Row]()
+    path, rows, firsts = _measurements_in(folder), {}, dict[tuple[Any, ...], Row]()
     try:
-        with path.open("rb") as lines, collector_paused():
+        with (gzip.open if path.name == COMPRESSED else open)(path, "rb") as lines, collector_paused():
             for number, line in enumerate(lines, 1):
                 try:
                     row = orjson.loads(line.removeprefix(b"\xef\xbb\xbf"))
@@ -74,9 +77,17 @@ def read_rows(folder: Path) -> dict[RowKey, Row]:
                         raise StudyError(f"{path}, line {number} is damaged: delete that line") from None
     except FileNotFoundError:
         pass
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise StudyError(f"{path} is damaged: {error}") from None
     except OSError as error:
         raise StudyError(f"cannot read {path}: {error.strerror}") from None
     return rows
+
+
+def _measurements_in(folder: Path) -> Path:
+    """The plain file comes first: only it can have grown since the other was made."""
+    plain, compressed = folder / MEASUREMENTS, folder / COMPRESSED
+    return compressed if compressed.exists() and not plain.exists() else plain
 
 
 def _steady_part(row: Row) -> Row:
@@ -120,17 +131,20 @@ class Journal:
     def write_meta(self, meta: dict[str, Any]) -> None:
         self.write_whole(META, json.dumps(meta, indent=1) + "\n")
         with self._writing():
-            (self.folder / MEASUREMENTS).open("ab").close()
+            _measurements_in(self.folder).touch()
 
     def write_whole(self, name: str, text: str) -> None:
+        with self._writing():
+            self._replace(name, text.encode())
+
+    def _replace(self, name: str, content: bytes) -> None:
         """A kill leaves the old file or the new one."""
         draft = self.folder / f".{name}.part"
-        with self._writing():
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.folder / name)
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self.folder / name)
 
     def append(self, row: Row) -> None:
         """Hand a row to the operating system, so that it survives a kill."""
@@ -138,6 +152,7 @@ class Journal:
             self._shortened(row), option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
         )
         with self._appending, self._writing():
+            self._decompress()
             self._mend_last_line()
             with (self.folder / MEASUREMENTS).open("ab") as file:
                 file.write(line)
@@ -150,6 +165,11 @@ class Journal:
         elif steady and self._firsts.get(series) == steady:
             return {column: row[column] for column in row if column not in steady} | {_AS_FIRST: True}
         return row
+
+    def _decompress(self) -> None:
+        if (stored := _measurements_in(self.folder)).name == COMPRESSED:
+            self._replace(MEASUREMENTS, gzip.decompress(stored.read_bytes()))
+            stored.unlink()
 
     def _mend_last_line(self) -> None:
         with (self.folder / MEASUREMENTS).open("r+b") as file:

@@ -1,3 +1,4 @@
+import gzip
 import json
 import shutil
 
@@ -93,6 +94,35 @@ def test_a_torn_last_line_is_survived(folder, cut):
 def test_damage_elsewhere_is_named(folder):
     (folder / "measurements.jsonl").write_bytes(b"{oops\n" + (folder / "measurements.jsonl").read_bytes())
     with pytest.raises(StudyError, match="line 1 is damaged"):
+        study.load(folder)
+
+
+def compress(folder):
+    plain, compressed = folder / "measurements.jsonl", folder / "measurements.jsonl.gz"
+    compressed.write_bytes(gzip.compress(plain.read_bytes()))
+    plain.unlink()
+    return compressed
+
+
+def test_a_compressed_run_loads_and_continues_with_all_its_rows(folder):
+    lines, rows, compressed = whole_lines(folder), study.load(folder), compress(folder)
+    with Journal(folder) as journal:
+        journal.write_meta(json.loads((folder / "run.json").read_text()))
+        assert study.load(folder).equals(rows)
+        kept = compressed.read_bytes()
+        journal.append(ROW)
+    assert whole_lines(folder)[:-1] == lines and not compressed.exists()
+    compressed.write_bytes(kept)  # as `gzip --keep` leaves it
+    assert len(study.load(folder)) == len(rows) + 1
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda data: data[:-20], lambda data: data[2:], lambda data: data[:10] + b"\xff" + data[11:]]
+)
+def test_a_damaged_compressed_run_is_named(folder, spoil):
+    compressed = compress(folder)
+    compressed.write_bytes(spoil(compressed.read_bytes()))
+    with pytest.raises(StudyError, match=r"jsonl\.gz is damaged"):
         study.load(folder)
 
 

@@ -48,7 +48,11 @@ class Presolved:
         return self._work.cols.alive.nonzero()[0]
 
     def restore_optimum(self, x: Floats, y: Floats, basic: Bools) -> tuple[Floats, Floats, Bools]:
-        """`basic` marks the basic columns, then the basic rows."""
+        """`basic` marks the basic columns, then the basic rows.
+
+        The point may be no vertex if a free column rests at 0, in the model or as the slack of a free row.
+        `finish_optimum` notices that.
+        """
         answer = self._restore(1.0, x, y, basic)
         return answer.x, answer.y, np.concatenate((answer.basic_cols, answer.basic_rows))
 

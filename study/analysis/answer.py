@@ -76,7 +76,9 @@ def _sentence(rows: pd.DataFrame, best: str, duels: dict[str, dict[str, Any]]) -
     rival, role = _rival(rows, widest if is_open else beaten, [best, *level])
     ratio, basis = estimate_of(duels[rival], "time"), _basis(rows, best, duels[rival])
     gain = f"{times_as(ratio, f'fast as {role}{rival}')} {basis}"
-    if count == 2 and is_open:
+    if count == 2 and is_open and duels[rival]["time_low"] > 1:  # the paired test does not agree
+        text = f"{best} is likely faster than {rival}, which takes {times_as(ratio, 'long')} {basis}."
+    elif count == 2 and is_open:
         text = f"This run cannot tell {best} from {rival}, which takes {times_as(ratio, 'long')} {basis}."
     elif count == 2:
         text = f"{best} is {times_as(ratio, f'fast as {rival}')} {basis}."

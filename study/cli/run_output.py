@@ -223,7 +223,7 @@ def _who_and_where(rows: list[Row]) -> str:
     for method, own in sorted(_grouped(rows, lambda row: row.get("method", "generating")).items()):
         methods_on[tuple(sorted({row["problem"] for row in own}))].append(method)
     phrases = [f"{_some(methods)} on {_some(list(problems))}" for problems, methods in methods_on.items()]
-    return _some(phrases, "; ")
+    return "; ".join(phrases[:_NAMES_PER_LINE]) + ("; and others" if phrases[_NAMES_PER_LINE:] else "")
 
 
 def _grouped(rows: list[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
@@ -233,6 +233,6 @@ def _grouped(rows: list[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]
     return groups
 
 
-def _some(names: list[str], between: str = ", ") -> str:
+def _some(names: list[str]) -> str:
     rest = len(names) - _NAMES_PER_LINE
-    return between.join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")
+    return ", ".join(names[:_NAMES_PER_LINE]) + (f" and {rest} more" if rest > 0 else "")

@@ -61,8 +61,9 @@ def read_meta(path: Path) -> dict[str, Any]:
 def read_rows(folder: Path) -> dict[RowKey, Row]:
     """The rows of a run. A failure that was tried again is replaced by the later row."""
     path, rows, firsts = _measurements_in(folder), {}, dict[tuple[Any, ...], Row]()
+    is_compressed = path.name == COMPRESSED
     try:
-        with (gzip.open if path.name == COMPRESSED else open)(path, "rb") as lines, collector_paused():
+        with (gzip.open if is_compressed else open)(path, "rb") as lines, collector_paused():
             for number, line in enumerate(lines, 1):
                 try:
                     row = orjson.loads(line.removeprefix(b"\xef\xbb\xbf"))
@@ -74,7 +75,8 @@ def read_rows(folder: Path) -> dict[RowKey, Row]:
                     rows[key] = row
                 except (ValueError, KeyError, TypeError):
                     if line.endswith(b"\n") and line.strip():  # otherwise torn by a kill or a full disk
-                        raise StudyError(f"{path}, line {number} is damaged: delete that line") from None
+                        remedy = "unpack it, and delete that line" if is_compressed else "delete that line"
+                        raise StudyError(f"{path}, line {number} is damaged: {remedy}") from None
     except FileNotFoundError:
         pass
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -87,7 +89,8 @@ def read_rows(folder: Path) -> dict[RowKey, Row]:
 def _measurements_in(folder: Path) -> Path:
     """The plain file comes first: only it can have grown since the other was made."""
     plain, compressed = folder / MEASUREMENTS, folder / COMPRESSED
-    return compressed if compressed.exists() and not plain.exists() else plain
+    has_rows = plain.exists() and plain.stat().st_size > 0
+    return compressed if compressed.exists() and not has_rows else plain
 
 
 def _steady_part(row: Row) -> Row:

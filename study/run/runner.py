@@ -19,6 +19,10 @@ from study.run.requirements import requirements_text
 from study.spec import Study
 from study.spec.privacy import anonymous
 
+_LATECOMER = (
+    "{} was skipped before, so it does not take turns with the methods that are already measured. "
+    "For times to publish, start a new run with --name."
+)
 _CHANGES_SHOWN = 6
 
 
@@ -54,6 +58,8 @@ def run_study(
             if "reason" in row:
                 row["reason"] = anonymous(row["reason"])
             earlier = stored.get(row_key(row), {})
+            if earlier.get("status") == "skipped" != row["status"]:
+                observer.note(_LATECOMER.format(row["method"]))
             if (earlier.get("status"), earlier.get("reason")) != (row["status"], row.get("reason")):
                 writer.append(row)
                 stored[row_key(row)] = row

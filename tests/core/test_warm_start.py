@@ -47,6 +47,13 @@ def test_columns_that_presolve_merges_into_a_free_one_still_give_a_vertex():
     assert result.x[:2].tolist() == [1, 5] and result.attempt == ""
 
 
+def test_merged_columns_in_a_free_row_still_give_a_vertex():
+    problem = Problem([-1, 0, 0], [[-1, 0, 0], [0, -2, 2]], [-7, -INF], [-6, INF], [-5, 1, 0])
+    result = solver.solve(problem, presolve=["duplicate_cols", "slack_cols"])
+    assert_proven(problem, result, "optimal", -7)
+    assert result.x.tolist() == [7, 1, 0] and result.attempt == ""
+
+
 @pytest.mark.parametrize("row", [row for row in SMALL if row["status"] == "optimal"][::4], ids=name)
 def test_netlib_needs_no_pivot_from_its_own_basis(mirror, row):
     problem = read(mirror / f"{name(row)}.mps.gz")

@@ -57,6 +57,15 @@ def test_the_sentence_says_who_is_faster(factors, sentence):
     assert re.match(sentence, answer(as_frame(race(factors)))[0])
 
 
+def test_the_sentence_says_likely_where_the_table_does():
+    """b is slower on every problem, but by amounts too uneven for the paired test."""
+    times = {"a": [1] * 12, "b": [1.05] * 10 + [2, 3]}
+    run = as_frame([row(f"p{k}", method, each) for method in times for k, each in enumerate(times[method])])
+    b = against_baseline(run).set_index("method").loc["b"]
+    assert b.time_low > 1 and b.verdict == "inconclusive"
+    assert answer(run)[0].startswith("a is likely faster than b, which takes ")
+
+
 def test_the_main_table_has_every_method_against_the_baseline():
     rows = as_frame([*race({"a": 1, "b": 2, "c": 0.5}, noise=0), row("x", "a", 1), failure("x", "b")])
     table = against_baseline(rows, "b").set_index("method")

@@ -160,6 +160,15 @@ def test_repeats_and_problems_can_be_added_and_a_missing_file_is_sought_again(fi
     assert list(rows.query("problem == 'late'").objective) == pytest.approx([20] * 6)
 
 
+def test_a_method_that_was_skipped_joins_with_a_warning(finished):
+    assert "skipped before" not in run(finished, "s.toml", "--repeats", 3, "--name", "s").text
+    first = json.loads(whole_lines(finished / "results/s")[0])
+    with Journal(finished / "results/s") as journal:
+        journal.append(first | {"status": "skipped", "reason": "it is not installed"})
+    outcome = run(finished, "s.toml", "--repeats", 3, "--name", "s")
+    assert outcome.code == 0 and outcome.text.count(f"{first['method']} was skipped before") == 1
+
+
 def test_a_stored_run_is_repeated_from_its_run_json(finished):
     assert run(finished, "results/s/run.json", "--name", "again", "--jobs", 2).code == 0
     first, again = (

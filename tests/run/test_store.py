@@ -106,6 +106,8 @@ def compress(folder):
 
 def test_a_compressed_run_loads_and_continues_with_all_its_rows(folder):
     lines, rows, compressed = whole_lines(folder), study.load(folder), compress(folder)
+    assert study.load(folder).equals(rows)
+    (folder / "measurements.jsonl").touch()  # an empty one hides nothing
     with Journal(folder) as journal:
         journal.write_meta(json.loads((folder / "run.json").read_text()))
         assert study.load(folder).equals(rows)

@@ -1,4 +1,5 @@
 import os
+import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,10 @@ with suppress(ImportError):  # the module is private
     from hypothesis.internal.conjecture import providers
 
     providers.is_local_module_file = lambda path: False
+
+# A shell's background job starts with Ctrl-C ignored, and would pass that on to the tests' processes.
+with suppress(ValueError):  # outside the main thread
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 MIRROR = os.environ.get("SIMPLEX_STUDY_MIRROR")
 
